@@ -1,0 +1,144 @@
+"""A trained sequencer, and the ways to decode it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import baselines
+from agents import _store
+from agents._beam import beam_search, widest
+from agents._inference import SHORTLIST, Weights, play
+from baselines import Result
+from baselines._problem import Problem
+from baselines._result import Budget
+from baselines._solve import compile_method
+from conwip_gym import Instance, makespan
+from conwip_gym._checks import whole
+from conwip_gym._instance import checked_instance
+from conwip_gym._jit import Array
+from conwip_gym._state import Lines, States
+
+_SHIPPED = Path(__file__).parent / "pretrained"
+DEFAULT_WIDTH = 256
+_BEAM_SHARE = 0.6  # Of a time limit that iterated greedy shares.
+_SAMPLED_STATES = 2**15  # At a time, which bounds the memory of sampling.
+_TOY = Instance([[1, 2], [2, 1]], 1)
+
+
+class Agent:
+    """A sequencer for any number of jobs, machines and cards. Get one from `load`, `train` or `from_policy`.
+
+    `info` says how it was trained.
+    """
+
+    def __init__(self, weights: Mapping[str, Any], info: Mapping[str, Any] | None = None) -> None:
+        self._named = _store.checked_weights(weights)
+        self._weights = Weights.of(self._named)
+        self.info = dict(info or {})
+
+    @classmethod
+    def from_policy(cls, policy: Any) -> "Agent":
+        """The agent that a `SequencerPolicy` has learned so far."""
+        if not hasattr(policy, "network"):
+            raise TypeError(f"expected a SequencerPolicy, such as model.policy, not {type(policy).__name__}")
+        return cls({name: value.cpu().numpy() for name, value in policy.network.state_dict().items()})
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the agent into the folder `path`."""
+        if (Path(path) / _store.MANIFEST).exists() and not overwrite:
+            raise FileExistsError(f"{path} already holds an agent; pass overwrite=True to replace it")
+        _store.write(Path(path), self._named, self.info)
+
+    def solve(
+        self,
+        line: Instance,
+        *,
+        beam: int | None = None,
+        samples: int | None = None,
+        time_limit: float | None = None,
+        improve: bool = False,
+        iterations: int | None = None,
+        seed: int = 0,
+    ) -> Result:
+        """Sequence `line` on one thread; by default in one greedy pass.
+
+        Args:
+            beam: The width of a beam search ranked by the learned value.
+            samples: Take the best of this many sampled passes instead.
+            time_limit: Seconds. Alone, it gives the widest beam that fits; it cuts `beam` and `samples` down to fit.
+                One pass is always completed.
+            improve: Go on with iterated greedy, for the rest of the time or for `iterations`. Without it no local
+                search is used.
+            seed: For sampling and iterated greedy.
+        """
+        checked_instance(line)
+        beam, samples = (None if x is None else whole(name, x) for name, x in (("beam", beam), ("samples", samples)))
+        if beam and samples:
+            raise ValueError("give beam= or samples=, not both")
+        if iterations is not None and not improve:
+            raise ValueError("iterations= counts rounds of iterated greedy, so it needs improve=True")
+        rng = np.random.default_rng(whole("seed", seed, 0))
+        searching = not samples and (beam is not None or time_limit is not None)
+
+        # Kernels load or compile on a toy, before the clock starts.
+        warm_up = Budget()
+        self._beam(_TOY, 1, warm_up) if searching else self._greedy(_TOY)
+        if warm_up.interrupted:
+            raise KeyboardInterrupt
+        if improve:
+            compile_method("ig", Problem.of(line).times.dtype.type)
+
+        budget = Budget(time_limit, iterations)
+        first = Budget(budget.seconds * _BEAM_SHARE) if improve and budget.timed else budget
+        if samples:
+            sequence, method = self._sample(line, samples, rng, first), "agent-sample"
+        elif searching:
+            sequence, method = self._beam(line, beam, first), "agent-beam"
+        else:
+            sequence, method = self._greedy(line), "agent"
+        budget.interrupted = first.interrupted
+        if not improve or budget.interrupted or budget.left <= 0:
+            return budget.result(line, sequence, method)
+        rest = budget.left if budget.timed else None
+        result = baselines.solve(
+            line, "ig", seed=seed, time_limit=rest and max(rest, 1e-9), iterations=iterations, start=sequence
+        )
+        return replace(result, runtime=budget.elapsed, method="agent-ig")
+
+    def _play(self, line: Instance, noise: Array) -> Array:
+        lines = Lines.of([line])
+        states = States.start(lines, np.zeros(noise.shape[1], np.int64))
+        play(self._weights, lines, states, noise)
+        return states.order
+
+    def _greedy(self, line: Instance) -> Array:
+        return self._play(line, np.zeros((line.jobs, 1, SHORTLIST)))[0]
+
+    def _sample(self, line: Instance, samples: int, rng: np.random.Generator, budget: Budget) -> Array:
+        chunk = 1 if budget.timed else max(1, _SAMPLED_STATES // line.jobs)
+        best: list[Array] = []
+        try:
+            for done in range(0, samples, chunk):
+                if done and budget.left < budget.elapsed / done:
+                    break
+                noise = rng.gumbel(size=(min(chunk, samples - done), line.jobs, SHORTLIST)).transpose(1, 0, 2).copy()
+                best = [min([*best, *self._play(line, noise)], key=lambda sequence: makespan(line, sequence))]
+        except KeyboardInterrupt:
+            budget.interrupted = True
+        return best[0] if best else self._greedy(line)
+
+    def _beam(self, line: Instance, width: int | None, budget: Budget) -> Array:
+        lines = Lines.of([line])
+        return beam_search(self._named, self._weights, lines, width or widest(lines), budget)
+
+    def __repr__(self) -> str:
+        return f"Agent({sum(array.size for array in self._named.values()):,} weights)"
+
+
+def load(path: str | os.PathLike[str] | None = None) -> Agent:
+    """The agent saved in the folder `path`, or the one that ships with the package. Needs no torch."""
+    return Agent(*_store.read(_SHIPPED if path is None else Path(path)))

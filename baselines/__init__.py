@@ -1,0 +1,3 @@
+from baselines._bound import lower_bound
+from baselines._result import Result
+from baselines._solve import METHODS, solve

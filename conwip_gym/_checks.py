@@ -1,0 +1,50 @@
+"""Checks of scalar arguments, with messages that name the argument."""
+
+import difflib
+import importlib
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from types import ModuleType
+from typing import Any
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    """`value` as an int, if it is a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value}")
+    return math.floor(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """`value` as a float, if it is finite and above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 0 < float(value) < math.inf:
+        raise ValueError(f"{name} must be a finite number above 0, not {value}")
+    return float(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """`value`, if it is one of `options`. A near miss gets a suggestion."""
+    if isinstance(value, str) and value in options:
+        return value
+    close = difflib.get_close_matches(str(value).lower(), list(options), n=1)
+    hint = f"did you mean {close[0]!r}? Choose" if close else "choose"
+    raise ValueError(f"unknown {name} {value!r}; {hint} from {', '.join(options)}")
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import `module`, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise MissingExtraError(
+            f"this needs the '{extra}' extra ({error.name} is missing): pip install 'conwip-gym[{extra}]'"
+        ) from None

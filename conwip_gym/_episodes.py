@@ -1,0 +1,202 @@
+"""What the single and the vector environment share: their options, their instances and their batch of episodes."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from conwip_gym import _dynamics
+from conwip_gym._checks import choice, whole
+from conwip_gym._features import FEATURES, LIMIT
+from conwip_gym._instance import Instance, checked_instance
+from conwip_gym._jit import Array
+from conwip_gym._state import Lines, States
+from conwip_gym._threads import spread
+from conwip_gym.generators import FAMILIES
+
+Size = int | tuple[int, int]
+Generator = Callable[[np.random.Generator], Any]
+_DEFAULT_JOBS, _DEFAULT_MACHINES = 20, 10
+
+
+def checked_range(name: str, size: Any) -> tuple[int, int]:
+    """A number or a `(low, high)` pair, as a pair."""
+    if not isinstance(size, tuple | list):
+        size = (size, size)
+    if len(size) != 2:
+        raise ValueError(f"{name} must be a number or a (low, high) pair, not {size!r}")
+    low, high = (whole(name, end) for end in size)
+    if low > high:
+        raise ValueError(f"{name}=({low}, {high}) is an empty range; put the low end first")
+    return low, high
+
+
+class Episodes:
+    """`count` episodes in flat arrays. `ConwipEnv` documents the options."""
+
+    def __init__(
+        self,
+        count: int,
+        *,
+        jobs: Size | None = None,
+        machines: Size | None = None,
+        cards: Size | None = None,
+        instance: Instance | Sequence[Instance] | None = None,
+        generator: Generator | str | None = None,
+        reward: str = "increment",
+        normalize: bool = False,
+        observation: str = "features",
+        on_invalid: str = "next",
+    ) -> None:
+        self.count = count
+        self.strict = choice("on_invalid", on_invalid, ("next", "raise")) == "raise"
+        self._cards = None if cards is None else checked_range("cards", cards)
+        self._generator = choice("generator", generator, FAMILIES) if isinstance(generator, str) else generator
+        if not (generator is None or isinstance(generator, str) or callable(generator)):
+            raise TypeError(f"generator must be a function of a NumPy Generator or a family's name, not {generator!r}")
+        self._pool = self._checked_pool(instance)
+        samples = self._pool
+        if callable(generator) and (jobs is None or machines is None):
+            samples = [self._as_instance(generator(np.random.default_rng(0)), None)]
+        if jobs is None:
+            jobs = max((line.jobs for line in samples), default=_DEFAULT_JOBS)
+        if machines is None:
+            machines = max((line.machines for line in samples), default=_DEFAULT_MACHINES)
+        ranges = [checked_range("jobs", jobs), checked_range("machines", machines)]
+        self.jobs, self.machines = ranges[0][1], ranges[1][1]
+        for line in self._pool:
+            self.check_fits(line)
+
+        self.lines = Lines.empty(count, self.jobs, self.machines)
+        self.states = States.empty(count, self.jobs, self.machines, self.jobs)
+        self.states.line[:] = np.arange(count)
+        self.rules = _dynamics.Rules(
+            reward=_dynamics.REWARDS.index(choice("reward", reward, _dynamics.REWARDS)),
+            normalize=bool(normalize),
+            raw=choice("observation", observation, ("features", "raw")) == "raw",
+            ranges=np.array([*ranges, self._cards or (self.jobs, self.jobs)]).clip(max=2**31).astype(np.int64),
+            streams=np.zeros(count, np.uint64),
+            unplaced=np.zeros((count, self.jobs), bool),
+        )
+        self.draws_in_kernel = not self._pool and self._generator in (None, "uniform")
+        self._loaded: list[Instance | None] = [None] * count
+        self._raw_shapes: dict[str, tuple[int, ...]] = {
+            "times": (self.jobs, self.machines),
+            "machine_free": (self.machines,),
+            "card_return": (self.jobs,),
+            "mask": (self.jobs,),
+            "size": (3,),
+        }
+        self.width = sum(map(math.prod, self._raw_shapes.values())) if self.rules.raw else self.jobs * FEATURES
+
+    def _checked_pool(self, instance: Any) -> list[Instance]:
+        if instance is None:
+            return []
+        if self._generator is not None:
+            raise ValueError("give either instance= or generator=, not both")
+        if self._cards is not None:
+            raise ValueError("an instance brings its own cards; pass instance=line.with_cards(...) instead of cards=")
+        pool = [checked_instance(line) for line in (instance if isinstance(instance, list | tuple) else [instance])]
+        if not pool:
+            raise ValueError("instance= is an empty list")
+        return pool
+
+    def observation_space(self) -> spaces.Space[Any]:
+        if not self.rules.raw:
+            return spaces.Box(-LIMIT, LIMIT, (self.jobs, FEATURES), np.float32)
+        highs = {"mask": 1.0, "size": float(max(self.jobs, self.machines))}
+        most = float(np.finfo(np.float32).max)
+        return spaces.Dict(
+            {key: spaces.Box(0, highs.get(key, most), shape, np.float32) for key, shape in self._raw_shapes.items()}
+        )
+
+    def check_fits(self, line: Any) -> Instance:
+        if checked_instance(line).jobs > self.jobs or line.machines > self.machines:
+            raise ValueError(
+                f"{line!r} does not fit this environment's {self.jobs} jobs and {self.machines} machines; "
+                "make it with larger jobs= and machines="
+            )
+        return line
+
+    def seed(self, episode: int, rng: np.random.Generator) -> None:
+        self.rules.streams[episode] = rng.integers(2**64, dtype=np.uint64)
+
+    def prepare(self, episode: int, rng: np.random.Generator, line: Instance | None = None) -> int:
+        """Choose the episode's next instance, and return the command that starts it."""
+        if line is None and self.draws_in_kernel:
+            return _dynamics.DRAW
+        line = self.check_fits(self._draw(rng) if line is None else line)
+        self.lines.put(episode, line)
+        self._loaded[episode] = line
+        return _dynamics.RESTART
+
+    def _draw(self, rng: np.random.Generator) -> Instance:
+        if self._pool:
+            return self._pool[rng.integers(len(self._pool))]
+        jobs, machines, cards = (int(rng.integers(low, high + 1)) for low, high in self.rules.ranges)
+        made = (
+            self._generator(rng) if callable(self._generator) else FAMILIES[str(self._generator)](rng, jobs, machines)
+        )
+        return self._as_instance(made, cards if self._cards else None)
+
+    @staticmethod
+    def _as_instance(made: Any, cards: int | None) -> Instance:
+        if not isinstance(made, Instance):
+            return Instance(made, cards)
+        return made.with_cards(cards) if made.cards is None and cards is not None else made
+
+    def instance(self, episode: int) -> Instance:
+        """The instance that the episode runs on."""
+        jobs, machines, cards = self.lines.size[episode].tolist()
+        times, loaded = self.lines.times[episode, :jobs, :machines], self._loaded[episode]
+        if loaded is not None and loaded.effective_cards == cards and np.array_equal(loaded.times, times):
+            return loaded
+        return Instance(times, cards if self._cards else None)
+
+    def sequence(self, episode: int) -> list[int]:
+        return self.states.order[episode, : self.states.placed[episode]].tolist()
+
+    def makespan(self, episode: int) -> float:
+        return self.states.free.item(episode, self.lines.size.item(episode, 1) - 1)
+
+    def run(self, commands: Array) -> tuple[Array, Array, Array]:
+        """Carry out checked commands. Returns new arrays: flat observations, flat masks, and rewards."""
+        outputs = (
+            np.empty(self.count * self.width, np.float32),
+            np.empty(self.count * self.jobs, bool),
+            np.empty(self.count),
+        )
+        if self.count == 1:
+            self._run_range(0, 1, commands, outputs)
+        else:
+            spread(
+                self._run_range,
+                self.count,
+                self.jobs * self.machines // (8 if self.rules.raw else 1),
+                commands,
+                outputs,
+            )
+        return outputs
+
+    def _run_range(self, first: int, last: int, commands: Array, outputs: tuple[Array, Array, Array]) -> None:
+        scratch = np.zeros(_dynamics.scratch_size(self.machines), np.float32)
+        _dynamics.run(first, last, self.lines, self.states, self.rules, commands, scratch, *outputs)
+
+    def shaped(self, flat: Array, *batch: int) -> Any:
+        """Flat observations in the form of the observation space, behind the dimensions `batch`."""
+        if not self.rules.raw:
+            return flat.reshape(*batch, self.jobs, FEATURES)
+        rows, parts, start = flat.reshape(*batch, self.width), {}, 0
+        for key, shape in self._raw_shapes.items():
+            end = start + math.prod(shape)
+            parts[key], start = rows[..., start:end].reshape(*batch, *shape), end
+        return parts
+
+
+def option_instance(options: dict[str, Any] | None, *others: str) -> Any:
+    """The `instance` entry of `reset`'s options. A misspelt key would silently give a random instance, so it raises."""
+    for key in options or ():
+        choice("reset option", key, ("instance", *others))
+    return (options or {}).get("instance")

@@ -1,0 +1,41 @@
+"""Spread a large batch over the cores.
+
+Kernels release the GIL and plain Python threads run them. numba's own thread pools are avoided because a process
+that forks after using the OpenMP one leaves its child unable to run a parallel kernel.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any
+
+import numba
+
+_WORK_PER_THREAD = 50_000  # Operations (a job on a machine) below which waking a thread costs more than it saves.
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="conwip")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)  # A child inherits the pool, but none of its threads.
+
+
+def spread(function: Callable[..., None], items: int, work: int, *args: Any) -> None:
+    """Call `function(first, last, *args)` on disjoint ranges that cover `items`, each of about `work` operations."""
+    threads = min(numba.config.NUMBA_NUM_THREADS, items, items * work // _WORK_PER_THREAD)
+    if threads <= 1:
+        function(0, items, *args)
+        return
+    edges = [items * part // threads for part in range(threads + 1)]
+    others = [_pool().submit(function, edges[part], edges[part + 1], *args) for part in range(1, threads)]
+    try:
+        function(0, edges[1], *args)
+        for other in others:
+            other.result()
+    except BaseException:
+        wait(others)
+        raise

@@ -1,0 +1,63 @@
+"""Random lines. Each family is a function `(rng, jobs, machines)` that returns a table of whole processing times.
+
+The environment takes a family by name, `generator="bottleneck"`, and `generate` makes one instance.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from conwip_gym._checks import choice, whole
+from conwip_gym._instance import Instance
+from conwip_gym._jit import Array
+
+__all__ = ["FAMILIES", "bottleneck", "generate", "job_correlated", "machine_correlated", "skewed", "uniform"]
+
+
+def uniform(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Uniform on 1..99, as in Framiñan, Ruiz-Usano and Leisten (1998)."""
+    return rng.integers(1, 100, (jobs, machines))
+
+
+def bottleneck(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Uniform, with one machine slower by a factor between 1.2 and 2."""
+    slowness = np.ones(machines)
+    slowness[rng.integers(machines)] = rng.uniform(1.2, 2)
+    return np.rint(uniform(rng, jobs, machines) * slowness).astype(np.int64)
+
+
+def job_correlated(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Each job has a level, uniform on 21..79, and its times lie within 20 of it."""
+    return rng.integers(21, 80, (jobs, 1)) + rng.integers(-20, 21, (jobs, machines))
+
+
+def machine_correlated(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Each machine has a level, uniform on 21..79, and its times lie within 20 of it."""
+    return job_correlated(rng, machines, jobs).T
+
+
+def skewed(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Log-normal with a mean of about 50 and a coefficient of variation of about 1: mostly short, a few very long."""
+    return np.ceil(rng.lognormal(3.55, 0.83, (jobs, machines))).astype(np.int64)
+
+
+FAMILIES: dict[str, Callable[[np.random.Generator, int, int], Array]] = {
+    "uniform": uniform,
+    "bottleneck": bottleneck,
+    "job-correlated": job_correlated,
+    "machine-correlated": machine_correlated,
+    "skewed": skewed,
+}
+
+
+def generate(
+    jobs: int,
+    machines: int,
+    cards: int | None = None,
+    *,
+    family: str = "uniform",
+    seed: int | np.random.Generator | None = None,
+) -> Instance:
+    """A random instance of one of `FAMILIES`."""
+    draw = FAMILIES[choice("family", family, FAMILIES)]
+    return Instance(draw(np.random.default_rng(seed), whole("jobs", jobs), whole("machines", machines)), cards)
