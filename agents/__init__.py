@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents._agent import Agent, load
+from agents._methods import METHODS, method
 from agents._settings import Settings
 from conwip_gym._checks import require as _require
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from agents._policy import SequencerPolicy as SequencerPolicy
     from agents._vec_env import ConwipVecEnv as ConwipVecEnv
 
-__all__ = ["Agent", "Settings", "load", "train"]
+__all__ = ["METHODS", "Agent", "Settings", "load", "method", "train"]
 _NEED_TORCH = {"SequencerPolicy": "agents._policy", "ConwipVecEnv": "agents._vec_env"}
 
 

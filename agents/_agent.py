@@ -1,5 +1,6 @@
 """A trained sequencer, and the ways to decode it."""
 
+import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,7 +24,6 @@ from conwip_gym._jit import Array
 from conwip_gym._state import Lines, States
 
 _SHIPPED = Path(__file__).parent / "pretrained"
-DEFAULT_WIDTH = 256
 _BEAM_SHARE = 0.6  # Of a time limit that iterated greedy shares.
 _SAMPLED_STATES = 2**15  # At a time, which bounds the memory of sampling.
 _TOY = Instance([[1, 2], [2, 1]], 1)
@@ -46,6 +46,11 @@ class Agent:
         if not hasattr(policy, "network"):
             raise TypeError(f"expected a SequencerPolicy, such as model.policy, not {type(policy).__name__}")
         return cls({name: value.cpu().numpy() for name, value in policy.network.state_dict().items()})
+
+    @property
+    def checksum(self) -> str:
+        """Equal for agents with equal weights."""
+        return hashlib.sha256(b"".join(self._named[name].tobytes() for name in sorted(self._named))).hexdigest()[:16]
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the agent into the folder `path`."""

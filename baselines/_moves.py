@@ -31,7 +31,7 @@ def best_moves(times: Array, cards: int, sequence: Array, lanes: Lanes, latest: 
     """Fill `lanes.moves`. A job never stays where it is; ties go to the first position, or the last if `latest`."""
     moves, tails, free, own, left, over = lanes
     size, machines, window = len(sequence) - 1, times.shape[1], cards - 1
-    row, removed, zero = machines * LANES, aligned, load(moves, REMOVED * LANES), splat(moves, 0)
+    row, removed, zero = machines * LANES, load(moves, REMOVED * LANES), splat(moves, 0)
     for lane in range(LANES):
         for j in range(machines):
             own[j, lane] = times[sequence[moves[REMOVED, lane]], j]

@@ -1,0 +1,3 @@
+from conwip_cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,106 @@
+"""A researcher's commands: comparisons, the paper's study, and the best-known sequences."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import baselines
+import conwip_gym
+from baselines._paper import Enumeration, Experiment
+from baselines._records import update_records
+from conwip_cli import _shared
+from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
+from conwip_gym._checks import choice
+from conwip_gym._sets import RECORDS
+
+
+def compare(
+    sources: Annotated[
+        list[str] | None, Argument(metavar="[NAME_OR_FILE]...", help="Instances, beside or instead of a set.")
+    ] = None,
+    benchmark: Annotated[
+        str | None, Option("--set", help=f"One of {', '.join(conwip_gym.SETS)}; paper if nothing is given.")
+    ] = None,
+    methods: Annotated[
+        str, Option(help="Methods, with commas between; agents take :PATH.")
+    ] = "conwip-neh,centre,sa,agent",
+    cards: Cards = None,
+    seeds: Annotated[int, Option(min=1, help="How many seeds each method runs with.")] = 1,
+    seed: Annotated[int, Option(min=0, help="The first seed.")] = 0,
+    time_limit: Annotated[float | None, Option(help="Seconds a run.")] = None,
+    time_factor: Annotated[float | None, Option(help="Instead: this many times jobs * machines milliseconds.")] = None,
+    iterations: Iterations = None,
+    against: Annotated[str | None, Option(help="The method for the paired test; the first by default.")] = None,
+    out: Annotated[Path | None, Option(help="A file that gets each run as it ends. Run again to resume it.")] = None,
+    export: Annotated[Path | None, Option(help="A folder for the tables (CSV, Markdown, LaTeX) and the plot.")] = None,
+    workers: Annotated[int, Option(min=1, help="Local processes.")] = 1,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    layout: Layout = None,
+    columns: Columns = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Compare methods on the same instances under the same budget. Exits with 1 if any run failed."""
+    names = [name.strip() for name in methods.split(",") if name.strip()]
+    solvers = [_shared.named_method(name) for name in names]
+    if against is not None:
+        choice("method for --against", against, names)
+    lines = conwip_gym.benchmark(benchmark or "paper") if benchmark or not sources else []
+    lines = [line.with_cards(cards) for line in lines] if cards else lines
+    for source in sources or ():
+        found, remarks = _shared.read_source(
+            source, cards, columns, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
+        )
+        lines += found
+        say(remarks)
+    if export:
+        export.mkdir(parents=True, exist_ok=True)
+    with _shared.progress_bar("Comparing") as progress:
+        comparison = baselines.compare(
+            lines,
+            solvers,
+            seeds=range(seed, seed + seeds),
+            time_limit=time_limit,
+            time_factor=time_factor,
+            iterations=iterations,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print(printable("\n\n".join(map(str, comparison.tables(against)))))
+    if export:
+        comparison.export(export, against)
+    for run in comparison.failures:
+        say(f"{run.method} failed on {run.instance} with seed {run.seed}: {run.error}")
+    if comparison.failures:
+        raise Exit(1)
+
+
+def paper(
+    seed: Seed = 0, out: Annotated[Path, Option(help="The folder for the figures and tables.")] = Path("runs/paper")
+) -> None:
+    """Run the study of Framiñan, Ruiz-Usano and Leisten (1998) again, beside its published values."""
+    out.mkdir(parents=True, exist_ok=True)
+    with _shared.progress_bar("Running the study"):
+        enumeration, experiment = Enumeration.run(seed), Experiment.run(seed)
+    tables = [enumeration.table(), *map(experiment.table, (1, 2, 3, 4)), experiment.summary()]
+    print("\n\n".join(map(str, tables)))
+    enumeration.save_figures(out)
+    (out / "tables.md").write_text("\n".join(f"### {table.title}\n\n{table.markdown()}\n" for table in tables), "utf-8")
+    say(f"Wrote figure1.png, figure2.png and tables.md to {out}")
+
+
+def best_known(
+    results: Annotated[list[Path], Argument(help="Results files of `conwip compare --out`.")],
+    file: Annotated[
+        Path, Option(help="The records to update; the package's own by default.", show_default=False)
+    ] = RECORDS,
+) -> None:
+    """Update the best-known sequences of the sets paper and taillard-conwip from comparisons."""
+    improved = update_records(results, file)
+    for name, (old, new) in improved.items():
+        print(f"{name}: {old or 'none'} -> {new}")
+    print(f"{len(improved)} records improved in {file}")

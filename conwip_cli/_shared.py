@@ -1,0 +1,90 @@
+"""The options and the output that several commands share."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import agents
+import baselines
+from conwip_gym import Instance
+from conwip_gym._checks import choice
+from conwip_gym._files import find
+
+METHODS = (*baselines.METHODS, *agents.METHODS)
+IMAGES = (".png", ".svg", ".pdf")
+
+Cards = Annotated[int | None, Option(min=1, help="The number of cards. Without it: the instance's own, or no limit.")]
+Seed = Annotated[int, Option(min=0, help="The seed of all random choices.")]
+Iterations = Annotated[int | None, Option(min=0, help="Evaluations for sa; rounds for ig and agent-ig.")]
+Layout = Annotated[str | None, Option(help="job-rows or machine-rows, for a file that does not tell.")]
+Columns = Annotated[str | None, Option(help="The columns that hold times, in line order, with commas between.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Decimal = Annotated[str | None, Option(help="The decimal mark, . or , for a table that does not tell.")]
+Encoding = Annotated[str | None, Option(help="The text encoding, if it is neither Unicode nor Windows-1252.")]
+
+
+def say(text: str) -> None:
+    """A remark beside the output."""
+    print(printable(text), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return "".join(x if x.isprintable() or x == "\n" else " " for x in text)
+
+
+def read_source(source: str, cards: int | None, columns: str | None, **options: Any) -> tuple[list[Instance], str]:
+    """The instances of a name or a file, and what to tell the user about them."""
+    notes: list[str] = []
+    handler, logger = logging.Handler(), logging.getLogger("conwip_gym.files")
+    handler.emit = lambda record: notes.append(record.getMessage())  # type: ignore[method-assign]
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        lines = find(source, cards, columns=columns and [name.strip() for name in columns.split(",")], **options)
+    finally:
+        logger.removeHandler(handler)
+    sizes = ", ".join(dict.fromkeys(f"{line.jobs} jobs on {line.machines} machines" for line in lines))
+    count = f"{len(lines)} instances of " * (len(lines) > 1)
+    return lines, "\n  ".join([f"Read {source}: {count}{sizes}", *dict.fromkeys(notes)])
+
+
+def named_method(name: str) -> str | Callable[..., baselines.Result]:
+    """A baseline's name as it is, or an agent's as a callable."""
+    if name.partition(":")[0] not in agents.METHODS:
+        return choice("method", name, METHODS)
+    return agents.method(name)
+
+
+def solver(name: str) -> Callable[..., baselines.Result]:
+    method = named_method(name)
+    return partial(baselines.solve, method=method) if isinstance(method, str) else method
+
+
+def check_target(path: Path | None, suffixes: tuple[str, ...], source: str) -> None:
+    """Refuse an output that cannot or must not be written, before any work is done."""
+    if path is None:
+        return
+    choice("file type", path.suffix.lower(), suffixes)
+    if not path.parent.is_dir() or path.is_dir():
+        raise ValueError(
+            f"cannot write {path}: " + ("it is a folder" if path.is_dir() else "its folder does not exist")
+        )
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise ValueError(f"{path} is the input file; write to another name")
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,133 @@
+"""A planner's two questions: which order, and how many cards."""
+
+import json
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import baselines
+import conwip_gym
+from baselines._result import Budget
+from conwip_cli import _shared
+from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
+from conwip_gym._export import SUFFIXES
+
+Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
+Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]
+_METHOD_HELP = f"One of {', '.join(_shared.METHODS)}; agents take :PATH."
+_DEFAULT_METHOD = "agent-ig"
+
+
+def _one_instance(source: str, which: str | None, **options: Any) -> conwip_gym.Instance:
+    lines, remarks = _shared.read_source(source, **options)
+    known = {str(number): line for number, line in enumerate(lines, 1)} | {line.name: line for line in lines}
+    if which not in known and (which or len(lines) > 1):
+        raise ValueError(
+            f"{source} holds {len(lines)} instances; pick one with --instance, by number or by name (such as {lines[0].name})"
+        )
+    say(remarks)
+    return known[which or "1"]
+
+
+def _percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+def solve(
+    source: Source,
+    cards: Cards = None,
+    method: Annotated[str | None, Option(help=f"{_METHOD_HELP} Without it: {_DEFAULT_METHOD} for a second.")] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for a search.")] = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    as_json: Annotated[bool, Option("--json", help="Print JSON, with jobs numbered from 0.")] = False,
+    out: Annotated[
+        Path | None, Option("--out", "--schedule", help="Write the schedule as .csv, .xlsx or .json.")
+    ] = None,
+    gantt: Annotated[Path | None, Option(help="Draw the schedule as .png, .svg or .pdf.")] = None,
+    which: Which = None,
+    layout: Layout = None,
+    columns: Columns = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Find a good order for the backlog. Ctrl-C gives the best one so far."""
+    _shared.check_target(out, SUFFIXES, source)
+    _shared.check_target(gantt, _shared.IMAGES, source)
+    Budget(time_limit, iterations)
+    solver = _shared.solver(method or _DEFAULT_METHOD)
+    line = _one_instance(
+        source, which, cards=cards, layout=layout, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
+    )
+    if method is None and time_limit is None and iterations is None:
+        time_limit = 1.0
+    result = solver(line, seed=seed, time_limit=time_limit, iterations=iterations)
+    span, own, known = result.makespan, conwip_gym.makespan(line, range(line.jobs)), conwip_gym.best_known(line)
+    bound = max(baselines.lower_bound(line), result.bound or 0)
+    names = [line.job_names[job] for job in result.sequence]
+    if as_json:
+        instance = {
+            "format": 1,
+            "instance": line.name,
+            "jobs": line.jobs,
+            "machines": line.machines,
+            "cards": line.cards,
+        }
+        figures = {"order": names, "given_order_makespan": own, "bound": bound, "best_known": known}
+        print(json.dumps(instance | asdict(result) | figures))
+    else:
+        gap = _percent(span - bound, bound)
+        rows = {
+            "Cards": line.cards or "no limit",
+            "Method": f"{result.method}, {result.runtime:.3g} s" + ", stopped early" * result.interrupted,
+            "Order": ", ".join(names),
+            "Makespan": f"{span:.12g}" if isinstance(span, float) else span,
+            "Given order": f"{own:.12g} (this order is {abs(_percent(own - span, own)):.1f}% {'shorter' if span <= own else 'longer'})",
+            "Lower bound": f"{bound:.10g} "
+            + ("(this order is optimal)" if gap < 1e-9 else f"(at most {gap:.2f}% above the optimum)"),
+        } | ({"Best known": f"{known} ({_percent(span - known, known):+.2f}%)"} if known else {})
+        print(printable("\n".join(f"{label:<12} {text}" for label, text in rows.items())))
+    if out:
+        conwip_gym.write_schedule(conwip_gym.schedule(line, result.sequence), out)
+    if gantt:
+        conwip_gym.gantt(conwip_gym.schedule(line, result.sequence)).savefig(gantt, dpi=130)
+
+
+def cards(
+    source: Source,
+    tolerance: Annotated[float, Option(min=0, help="How many % above the unlimited line's makespan will do.")] = 1.0,
+    method: Annotated[str, Option(help=_METHOD_HELP)] = _DEFAULT_METHOD,
+    time_limit: Annotated[
+        float | None, Option(help="Seconds for each card count; 0.25 if there is no other limit.")
+    ] = None,
+    iterations: Iterations = None,
+    seed: Seed = 0,
+    out: Annotated[Path | None, Option(help="Write the table as .csv.")] = None,
+    plot: Annotated[Path | None, Option(help="Draw the curves as .png, .svg or .pdf.")] = None,
+    which: Which = None,
+    layout: Layout = None,
+    columns: Columns = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Find how many cards the line needs."""
+    _shared.check_target(out, (".csv",), source)
+    _shared.check_target(plot, _shared.IMAGES, source)
+    Budget(time_limit, iterations)
+    seconds = 0.25 if time_limit is None and iterations is None else time_limit
+    solver = partial(_shared.solver(method), seed=seed, time_limit=seconds, iterations=iterations)
+    line = _one_instance(
+        source, which, cards=None, layout=layout, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
+    )
+    with _shared.progress_bar("Sequencing"):
+        study = baselines.study_cards(line, solver, tolerance=tolerance)
+    print(f"{study.table()}\n\nFewest cards within {tolerance:g}% of the unlimited line: {study.fewest}")
+    if out:
+        out.write_text(study.table().csv())
+    if plot:
+        study.plot().savefig(plot, dpi=130)
