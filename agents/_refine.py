@@ -19,9 +19,10 @@ from conwip_gym._state import Lines, States
 _ROLLOUTS = 8
 _STATES_PER_UPDATE = 4096
 _LAMBDA = 0.8
-_ENTROPY = 0.02
+_ENTROPY = 0.15  # At 0.02 the policy turns deterministic within minutes, stops exploring, and ends worse.
+_WEIGHT_DECAY = 0.1
 _VALUE_WEIGHT = 2.0
-_RATE_FACTOR = 4  # Muon bears a higher learning rate than PPO's Adam.
+_RATE_FACTOR = 3  # Muon bears a higher learning rate than PPO's Adam.
 
 
 class _Group(NamedTuple):
@@ -44,7 +45,7 @@ class Refiner:
         matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) >= 16]
         others = [p for p in network.parameters() if not any(p is matrix for matrix in matrices)]
         self.optimizers = [
-            torch.optim.Muon(matrices, weight_decay=0.02, adjust_lr_fn="match_rms_adamw"),
+            torch.optim.Muon(matrices, weight_decay=_WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
             torch.optim.Adam(others),
         ]
 
