@@ -95,7 +95,7 @@ class Agent:
         if warm_up.interrupted:
             raise KeyboardInterrupt
         if improve:
-            compile_method("ig", Problem.of(line).times.dtype.type)
+            compile_method("ig", Problem.of(line).times.dtype.name)
 
         budget = Budget(time_limit, iterations)
         first = Budget(budget.seconds * _BEAM_SHARE) if improve and budget.timed else budget

@@ -240,4 +240,4 @@ def first_rows(lines: Lines, line: int) -> Array:
     describe_state(lines, states, 0, table, state, np.zeros(BOUNDS, np.float32))
     for index, block in enumerate(blocks):
         describe_jobs(lines, states, 0, index * LANES, table, np.zeros((LANES, LANES), np.float32), block)
-    return np.hstack([np.hstack(blocks).T[:jobs], np.tile(state, (jobs, 1))])
+    return np.hstack([np.hstack(list(blocks)).T[:jobs], np.tile(state, (jobs, 1))])

@@ -8,7 +8,7 @@ from conwip_gym._features import BOUNDS, FEATURES, JOB_FEATURES, LIMIT
 
 
 def summarise(rows: Tensor) -> tuple[Tensor, Tensor]:
-    """The state's features with each job feature's mean, least and most over the unplaced jobs; and the mask of those."""
+    """The state's features and each job feature's mean, least and most over the unplaced jobs; and their mask."""
     jobs, unplaced = rows[..., :JOB_FEATURES], rows[..., JOB_FEATURES] > 0
     count = unplaced.sum(-1, keepdim=True).clamp(min=1)
     least = torch.where(unplaced[..., None], jobs, LIMIT).amin(-2)
@@ -38,7 +38,7 @@ class Network(nn.Module):
                 parameter.zero_()
 
     def forward(self, summary: Tensor, jobs: Tensor, legal: Tensor) -> tuple[Tensor, Tensor]:
-        """The scores of `jobs` (states, candidates, JOB_FEATURES), and each state's value: its expected shaped return."""
+        """The scores of `jobs` (states, candidates, JOB_FEATURES), and each state's expected shaped return."""
         context = self.context(summary).relu_()
         first, second, out = self.steer(context)[:, None].chunk(3, -1)
         hidden = (self.second((self.first(jobs) + first).relu_()) + second).relu_()

@@ -44,7 +44,7 @@ class SequencerPolicy(MaskableActorCriticPolicy):
         masks = None if action_masks is None else torch.as_tensor(action_masks, device=scores.device)
         distribution = MaskableCategoricalDistribution(scores.shape[-1])
         # torch's check that probabilities sum to 1 can fail by rounding alone at about 1,000 actions.
-        distribution.distribution = MaskableCategorical(logits=scores, validate_args=False, masks=masks)  # type: ignore[arg-type]
+        distribution.distribution = MaskableCategorical(logits=scores, validate_args=False, masks=masks)
         return distribution, value[:, None]
 
     def forward(

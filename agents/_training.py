@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -18,6 +18,7 @@ from torch.utils.tensorboard import SummaryWriter
 import baselines
 from agents import _run_folder
 from agents._agent import Agent
+from agents._policy import SequencerPolicy
 from agents._ppo import PPOStage
 from agents._refine import Refiner
 from agents._settings import Settings
@@ -50,7 +51,7 @@ class _Run:
     def __init__(self, folder: Path, settings: Settings) -> None:
         self.folder, self.settings = folder, settings
         self.ppo = PPOStage(settings)
-        self.policy: Any = self.ppo.model.policy
+        self.policy = cast(SequencerPolicy, self.ppo.model.policy)
         self.refiner = Refiner(self.policy.network, settings.draw)
         self.optimizers = [*self.ppo.optimizers, *self.refiner.optimizers]
         self.rng = np.random.default_rng([_TRAINING_STREAM, settings.seed, _TRAINING_STREAM])
@@ -107,7 +108,7 @@ def run(folder: Path, settings: Settings, resume: bool, overwrite: bool, progres
             state.restore(checkpoint)
         board = SummaryWriter(str(folder / _run_folder.BOARD), purge_step=state.steps + 1)
         with board, Progress(console=Console(stderr=True), disable=not progress) as bar, _held_interrupt() as stop:
-            task = bar.add_task("Training", total=1, completed=state.done)
+            task = bar.add_task("Training", total=1)
             started, saved_share, saved_seconds = time.perf_counter() - state.seconds, state.done, state.seconds
             while state.done < 1:
                 stage = state.update()

@@ -126,7 +126,7 @@ def _identity(method: Method) -> str:
     """What must stay the same for a file to be resumed. An agent's fingerprint covers its weights."""
     if isinstance(method, str):
         return method
-    return getattr(method, "fingerprint", None) or getattr(method, "__qualname__", type(method).__qualname__)
+    return str(getattr(method, "fingerprint", getattr(method, "__qualname__", type(method).__qualname__)))
 
 
 @cache

@@ -92,7 +92,7 @@ def _build(problem: Problem, order: Array) -> Array:
 
 
 def conwip_neh(problem: Problem, rng: np.random.Generator) -> Array:
-    """Nawaz, Enscore and Ham (1983) under cards: by falling total time (a stable sort), each to its first best place."""
+    """Nawaz, Enscore and Ham (1983) under cards: by falling total time (stable sort), each to its first best place."""
     return _build(problem, problem.by_work(descending=True))
 
 

@@ -68,7 +68,7 @@ class Enumeration:
         for cards, shares, optima in zip(_CARDS, self.shares, self.optima, strict=True):
             style = "--" if cards == 7 else "-"
             first.plot(np.arange(1, 401) * _BIN, np.diff(shares) / _BIN, style, label=f"{cards} cards")
-            second.hist(optima, np.arange(400, 1800, 25), histtype="step", ls=style, lw=1.5, label=f"{cards} cards")
+            second.hist(optima, range(400, 1800, 25), histtype="step", ls=style, lw=1.5, label=f"{cards} cards")
         first.set(
             xlim=(0, 55),
             xlabel="% above the optimum",
@@ -92,7 +92,9 @@ class Experiment:
     @classmethod
     def run(cls, seed: int) -> "Experiment":
         methods = [*dict.fromkeys(itertools.chain(*_TABLES.values())), "sa"]
-        from_sa, from_best, rng = {}, {}, np.random.default_rng(whole("seed", seed, 0))
+        from_sa: dict[str, dict[str, float]] = {}
+        from_best: dict[str, dict[str, float]] = {}
+        rng = np.random.default_rng(whole("seed", seed, 0))
         for size, lines in itertools.groupby(benchmark("paper"), lambda x: size_label(x.jobs, x.machines, x.cards)):
             rows = []
             for line in lines:

@@ -56,7 +56,7 @@ def solve(
         raise ValueError(f"{method} builds its sequence from nothing; only sa, ig and exact take start=")
     first = None if start is None else checked_sequence(line, start, "start")
     problem = Problem.of(checked_instance(line))
-    compile_method(method, problem.times.dtype.type)
+    compile_method(method, problem.times.dtype.name)
     budget = Budget(_exact.DEFAULT_SECONDS if method == "exact" and time_limit is None else time_limit, iterations)
     if method in _RULES:
         return budget.result(line, _RULES[method](problem, rng), method)
@@ -68,7 +68,7 @@ def solve(
 
 
 @cache
-def compile_method(method: str, dtype: type) -> None:
+def compile_method(method: str, dtype: str) -> None:
     """Load or compile a method's kernels on a toy problem, so that no clock counts it."""
     toy, rng = Problem(np.array([[1, 2], [4, 3], [2, 5]], dtype), 2, 1.0, False), np.random.default_rng(0)
     if method in _RULES:

@@ -26,7 +26,7 @@ def _one_instance(source: str, which: str | None, **options: Any) -> conwip_gym.
     known = {str(number): line for number, line in enumerate(lines, 1)} | {line.name: line for line in lines}
     if which not in known and (which or len(lines) > 1):
         raise ValueError(
-            f"{source} holds {len(lines)} instances; pick one with --instance, by number or by name (such as {lines[0].name})"
+            f"{source} holds {len(lines)} instances; pick one with --instance, such as 1 or {lines[0].name}"
         )
     say(remarks)
     return known[which or "1"]
@@ -80,13 +80,13 @@ def solve(
         figures = {"order": names, "given_order_makespan": own, "bound": bound, "best_known": known}
         print(json.dumps(instance | asdict(result) | figures))
     else:
-        gap = _percent(span - bound, bound)
+        gap, gain = _percent(span - bound, bound), _percent(own - span, own)
         rows = {
             "Cards": line.cards or "no limit",
             "Method": f"{result.method}, {result.runtime:.3g} s" + ", stopped early" * result.interrupted,
             "Order": ", ".join(names),
             "Makespan": f"{span:.12g}" if isinstance(span, float) else span,
-            "Given order": f"{own:.12g} (this order is {abs(_percent(own - span, own)):.1f}% {'shorter' if span <= own else 'longer'})",
+            "Given order": f"{own:.12g} (this order is {abs(gain):.1f}% {'shorter' if gain >= 0 else 'longer'})",
             "Lower bound": f"{bound:.10g} "
             + ("(this order is optimal)" if gap < 1e-9 else f"(at most {gap:.2f}% above the optimum)"),
         } | ({"Best known": f"{known} ({_percent(span - known, known):+.2f}%)"} if known else {})

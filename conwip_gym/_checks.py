@@ -15,7 +15,7 @@ def whole(name: str, value: Any, least: int = 1) -> int:
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value}")
-    return math.floor(value)
+    return int(value) if isinstance(value, Integral) else int(float(value))
 
 
 def positive(name: str, value: Any) -> float:
@@ -31,8 +31,9 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     """`value`, if it is one of `options`. A near miss gets a suggestion."""
     if isinstance(value, str) and value in options:
         return value
-    close = difflib.get_close_matches(str(value).lower(), list(options), n=1)
-    hint = f"did you mean {close[0]!r}? Choose" if close else "choose"
+    lower = {option.lower(): option for option in options}
+    close = difflib.get_close_matches(str(value).lower(), lower, n=1)
+    hint = f"did you mean {lower[close[0]]!r}? Choose" if close else "choose"
     raise ValueError(f"unknown {name} {value!r}; {hint} from {', '.join(options)}")
 
 

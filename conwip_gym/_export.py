@@ -71,7 +71,7 @@ def _workbook(rows: Sequence[Sequence[Any]]) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     book, buffer = openpyxl.Workbook(), io.BytesIO()
-    page = book.active
+    page: Any = book.active
     page.title, page.freeze_panes = "schedule", "A2"
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):

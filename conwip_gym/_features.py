@@ -38,7 +38,7 @@ JOB_FEATURES = FEATURE_NAMES.index("unplaced")  # The columns before this differ
 STATE_FEATURES = FEATURES - JOB_FEATURES
 BOUNDS = 4
 
-# Columns of the flat table that `describe_state` leaves for `describe_jobs`: a row of 8 a machine, and one for the line.
+# Columns of the flat table that `describe_state` leaves for `describe_jobs`: 8 a machine, then 8 for the line.
 _FREE, _MEAN, _AHEAD, _SLACK, _CRITICAL, _LOADED, _CRITICAL_BEFORE, _LOADED_BEFORE = range(8)
 _NEXT_CARD = 0
 TABLE_COLUMNS = 8

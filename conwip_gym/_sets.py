@@ -1,4 +1,4 @@
-"""The benchmark sets. They are fixed for good, and made by Taillard's generator, so no NumPy version can change them."""
+"""The benchmark sets. They are fixed for good: Taillard's generator makes them, whatever the NumPy version."""
 
 import csv
 import json

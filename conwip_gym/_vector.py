@@ -25,11 +25,11 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
     environments returns. `reset` also takes `options={"instance": [...]}`, one instance an environment.
     """
 
-    metadata = {
+    metadata = {  # noqa: RUF012
         "render_modes": ["rgb_array", "ansi"],
         "render_fps": RENDER_FPS,
         "autoreset_mode": AutoresetMode.NEXT_STEP,
-    }  # noqa: RUF012
+    }
 
     def __init__(
         self,

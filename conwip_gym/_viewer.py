@@ -15,7 +15,7 @@ _FRAME: dict[str, Any] = {"figsize": (12, 6.4), "dpi": 100, "layout": "constrain
 
 class Viewer:
     def __init__(self) -> None:
-        self._window: int | None = None  # pyplot's number for it, which unlike a window can be copied and pickled
+        self._window: Any = None  # pyplot's number for it, which unlike a window can be copied and pickled
 
     def render(self, mode: str, line: Instance, placed: Sequence[int]) -> Any:
         plan = partial_schedule(line, placed)

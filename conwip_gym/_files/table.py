@@ -195,7 +195,7 @@ def _instance(columns: list[_Column], options: Options, delimiter: str) -> Insta
         and any(times[-1])
     ):
         sums = map(sum, zip(*times[:-1], strict=True))
-        if (len(machines) > 2 and len(kept) > 3 or not labels[kept[-1]]) and all(map(math.isclose, sums, times[-1])):
+        if ((len(machines) > 2 and len(kept) > 3) or not labels[kept[-1]]) and all(map(math.isclose, sums, times[-1])):
             note("left out: row %d, which is the sum of the rows above", columns[0].places[kept.pop()][0])
             times.pop()
 

@@ -1,0 +1,189 @@
+"""Speed and memory, as ratios within one run: `python benchmarks/speed.py`. Run nothing beside it."""
+
+import contextlib
+import io
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+import numba
+import numpy as np
+from references import plain_makespans, plain_neh
+
+import agents
+import baselines
+from conwip_gym import Instance, generate, makespan, makespans
+
+SIZE = {"jobs": 20, "machines": 10, "cards": 10}
+Row = list[Any]
+
+
+def medians(*functions: Callable[[], object], repeats: int = 9) -> list[float]:
+    """Each function's median seconds. They take turns, so that a slow spell of the machine hits all alike."""
+    seconds: list[list[float]] = [[] for _ in functions]
+    for _ in range(repeats + 1):
+        for function, record in zip(functions, seconds, strict=True):
+            started = time.perf_counter()
+            function()
+            record.append(time.perf_counter() - started)
+    return [statistics.median(record[1:]) for record in seconds]
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    before, numba.config.NUMBA_NUM_THREADS = numba.config.NUMBA_NUM_THREADS, 1
+    yield
+    numba.config.NUMBA_NUM_THREADS = before
+
+
+def single(name: str, **options: Any) -> Callable[[], None]:
+    """10,000 steps with legal actions, resets included."""
+    env = gymnasium.make(name, **options)
+    env.reset(seed=0)
+    actions = np.resize(np.random.default_rng(0).permutation(env.action_space.n), 10_000).tolist()
+
+    def run() -> None:
+        for action in actions:
+            if any(env.step(action)[2:4]):
+                env.reset()
+
+    return run
+
+
+def batch(name: str, **options: Any) -> Callable[[], None]:
+    """210 steps of 1,024 environments. For Conwip-v0 those are ten episodes of legal actions, and their resets."""
+    envs, rng = gymnasium.make_vec(name, 1024, **options), np.random.default_rng(0)
+    envs.reset(seed=0)
+    actions = rng.permuted(np.tile(np.arange(20)[:, None], 1024), axis=0) % envs.single_action_space.n
+
+    def run() -> None:
+        for _ in range(10):
+            for action in (*actions, actions[0]):
+                envs.step(action)
+
+    return run
+
+
+def environments() -> Iterator[Row]:
+    singles = single("CartPole-v1"), single("Conwip-v0", **SIZE)
+    batches = batch("CartPole-v1"), batch("Conwip-v0", **SIZE), batch("Conwip-v0", **SIZE, observation="raw")
+    steps = np.array([10_000] * 2 + [210 * 1024] * 3)
+    pole, one, poles, many, raw = steps / medians(*singles, *batches)
+    yield ["one environment", "CartPole-v1", f"{one:,.0f} steps/s", one / pole, ">= 1"]
+    yield ["1,024 environments", "one environment", f"{many:,.0f} steps/s", many / one, ">= 25"]
+    yield ["1,024 environments, raw", "1,024 CartPole-v1", f"{raw:,.0f} steps/s", raw / poles, ">= 0.5"]
+
+
+def training_share() -> Iterator[Row]:
+    """Of the MaskablePPO stage, the one that uses the environment."""
+    spent = [0.0]
+
+    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+        def wrapper(*args: Any, **kwargs: Any) -> Any:
+            started = time.perf_counter()
+            result = function(*args, **kwargs)
+            spent[0] += time.perf_counter() - started
+            return result
+
+        return wrapper
+
+    for name in ("step_wait", "env_method"):
+        setattr(agents.ConwipVecEnv, name, timed(getattr(agents.ConwipVecEnv, name)))
+    with tempfile.TemporaryDirectory() as folder:
+        agents.train(folder, time_limit=10, refine=0, **SIZE)
+    yield ["environment in training", "wall time", f"{spent[0]:.2f} s", spent[0] / 10, "< 0.15"]
+
+
+def kernels() -> Iterator[Row]:
+    from scheptk.scheptk import FlowShop
+
+    line, sequence = generate(500, 20, seed=0), np.random.default_rng(0).permutation(500).tolist()
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+        rows = ";".join(",".join(map(str, row)) for row in line.times.T)
+        Path(folder, "line.txt").write_text(f"[JOBS=500]\n[MACHINES=20]\n[PT={rows}]\n")
+        peer = FlowShop(f"{folder}/line.txt")
+    assert peer.Cmax(sequence) == makespan(line, sequence)
+    for label, given in (("list", sequence), ("array", np.array(sequence))):
+        ours, theirs = medians(lambda x=given: [makespan(line, x) for _ in range(200)], lambda: peer.Cmax(sequence))
+        yield [f"makespan, 500x20, from {label}", "scheptk Cmax", f"{ours / 200 * 1e6:.1f} us", 200 * theirs / ours, ">= 250"]
+
+    small, many = generate(50, 20, 10, seed=0), np.random.default_rng(0).permuted(np.tile(np.arange(50), (10_000, 1)), axis=1)
+    assert np.array_equal(makespans(small, many), plain_makespans(small.times, 10, many))
+    with one_thread():
+        ours, theirs = medians(lambda: makespans(small, many), lambda: plain_makespans(small.times, 10, many))
+    yield ["makespans, 10,000 of 50x20", "scalar numba loop", f"{ours * 1e3:.1f} ms", theirs / ours, ">= 3"]
+
+    line = line.with_cards(20)
+    assert baselines.solve(line).sequence == plain_neh(line.times, 20).tolist()
+    ours, theirs = medians(lambda: baselines.solve(line), lambda: plain_neh(line.times, 20), repeats=3)
+    yield ["conwip-neh, 500x20", "O(n^3 m) in numba", f"{ours * 1e3:.1f} ms", theirs / ours, ">= 40"]
+
+
+def peak_bytes(solve: Callable[[Instance], object], line: Instance) -> int:
+    """Kernels cannot allocate, so tracemalloc sees all that a solver takes."""
+    tracemalloc.start()
+    solve(line)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def scaling() -> Iterator[Row]:
+    small, large = generate(200, 20, 20, seed=0), generate(2000, 20, 20, seed=0)
+    for name, solve in (("conwip-neh", baselines.solve), ("agent", agents.load().solve)):
+        slow, fast = medians(lambda f=solve: f(large), lambda f=solve: f(small))
+        yield [f"{name}, 2,000 jobs: time", "200 jobs", f"{slow * 1e3:.0f} ms", slow / fast, "<= 130"]
+        peak = peak_bytes(solve, large)
+        yield [f"{name}, 2,000 jobs: memory", "200 jobs", f"{peak / 1e6:.1f} MB", peak / peak_bytes(solve, small), "<= 10.5"]
+
+
+def start_up() -> Iterator[Row]:
+    solve = [str(Path(sys.executable).with_name("conwip")), "solve", "ta001", "--cards", "5", "--method", "conwip-neh"]
+    commands = solve, [sys.executable, "-c", "import gymnasium, numba"]
+    ours, theirs = medians(*(lambda x=x: subprocess.run(x, capture_output=True, check=True) for x in commands))
+    yield ["conwip solve, second run", "import gymnasium, numba", f"{ours:.2f} s", ours / theirs, "<= 2.5"]
+
+
+def vector_instructions() -> Iterator[Row]:
+    """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
+    from agents._inference import _dense
+    from agents._inference import first_rows
+    from baselines._moves import Lanes, best_moves
+    from baselines._problem import Problem
+    from conwip_gym._state import Lines
+    from conwip_gym._features import describe_jobs
+    from conwip_gym._recurrence import lane_makespans
+
+    toy, values = generate(4, 3, 2), np.zeros(256, np.float32)
+    makespans(toy, [range(4)])
+    first_rows(Lines.of([toy]), 0)
+    best_moves(Problem.of(toy).times, 2, np.arange(4), Lanes.of(Problem.of(toy)), True)
+    _dense(values[:8].reshape(1, 1, 8), values, values, 0.0, values)
+    for kernel in (lane_makespans, describe_jobs, best_moves, _dense):
+        fresh = numba.njit(_nrt=False, error_model="numpy")(kernel.py_func)  # Cached code has no assembly to show.
+        fresh.compile(kernel.signatures[0])
+        count = len(re.findall(r"v?(max|fmadd\d+)ps|v?pmaxs[dq]|(fmla|[fs]max)\s+v\d", fresh.inspect_asm(fresh.signatures[0])))
+        yield [f"{kernel.__name__}: vector max and fma", "", "instructions", count, ">= 1"]
+
+
+def main() -> None:
+    groups = environments, kernels, scaling, start_up, training_share, vector_instructions
+    rows = []
+    for group in (group for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:]):
+        for row in group():
+            sign, target = row[-1].split()
+            met = row[-2] >= float(target) if sign == ">=" else row[-2] <= float(target)
+            rows.append([*row, "yes" if met else "NO"])
+    print(baselines.Table("", ["what", "against", "measured", "ratio", "target", "met"], rows).markdown())
+
+
+if __name__ == "__main__":
+    main()
