@@ -49,8 +49,9 @@ def _draw_instance(lines: Lines, rules: Rules, episode: int) -> None:
     size[2] = min(size[2], size[0])
     lines.times[episode] = 0
     for job in range(size[0]):
-        for machine in range(size[1]):
-            lines.times[episode, job, machine] = draw(rules.streams, episode, 1, 99)
+        row = lines.times[episode, job, : size[1]]
+        for machine in range(len(row)):
+            row[machine] = draw(rules.streams, episode, 1, 99)
     rescale(lines, episode)
 
 
@@ -108,8 +109,8 @@ def _observe_raw(lines: Lines, states: States, unplaced: Array, episode: int, ou
     """Write times, machine-free times, card-return times (next card first), the mask and the size, end to end."""
     _, jobs, machines = lines.times.shape
     times, at = lines.times[episode], jobs * machines
-    for index, time in enumerate(times.flat):
-        out[index] = time
+    for index in range(at):
+        out[index] = times.flat[index]
     for machine in range(machines):
         out[at + machine] = states.free[episode, machine]
     at += machines

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
+import numba
 import numpy as np
 from gymnasium import spaces
 
@@ -31,6 +33,14 @@ def checked_range(name: str, size: Any) -> tuple[int, int]:
     if low > high:
         raise ValueError(f"{name}=({low}, {high}) is an empty range; put the low end first")
     return low, high
+
+
+@cache
+def _compiled_run() -> Callable[..., None]:
+    """`_dynamics.run` for the only types it gets. Matching types anew would cost a fifth of a single step."""
+    toy = Episodes(1)
+    arrays = (np.zeros(1, dtype) for dtype in (np.int64, np.float32, np.float32, bool, np.float64))
+    return cast(Any, _dynamics.run).compile(tuple(map(numba.typeof, (0, 1, toy.lines, toy.states, toy.rules, *arrays))))
 
 
 class Episodes:
@@ -81,6 +91,7 @@ class Episodes:
             unplaced=np.zeros((count, self.jobs), bool),
         )
         self.draws_in_kernel = not self._pool and self._generator in (None, "uniform")
+        self._scratch_size = _dynamics.scratch_size(self.machines)
         self._loaded: list[Instance | None] = [None] * count
         self._raw_shapes: dict[str, tuple[int, ...]] = {
             "times": (self.jobs, self.machines),
@@ -162,7 +173,7 @@ class Episodes:
         return self.states.free.item(episode, self.lines.size.item(episode, 1) - 1)
 
     def run(self, commands: Array) -> tuple[Array, Array, Array]:
-        """Carry out checked commands. Returns new arrays: flat observations, flat masks, and rewards."""
+        """Carry out checked int64 commands. Returns new arrays: flat observations, flat masks, and rewards."""
         outputs = (
             np.empty(self.count * self.width, np.float32),
             np.empty(self.count * self.jobs, bool),
@@ -181,8 +192,8 @@ class Episodes:
         return outputs
 
     def _run_range(self, first: int, last: int, commands: Array, outputs: tuple[Array, Array, Array]) -> None:
-        scratch = np.zeros(_dynamics.scratch_size(self.machines), np.float32)
-        _dynamics.run(first, last, self.lines, self.states, self.rules, commands, scratch, *outputs)
+        scratch = np.zeros(self._scratch_size, np.float32)
+        _compiled_run()(first, last, self.lines, self.states, self.rules, commands, scratch, *outputs)
 
     def shaped(self, flat: Array, *batch: int) -> Any:
         """Flat observations in the form of the observation space, behind the dimensions `batch`."""

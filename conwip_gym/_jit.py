@@ -16,9 +16,10 @@ def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, free of the GIL and cached on disk.
 
     A kernel checks no index and cannot allocate: its caller hands it every array. That spares it numba's atomic
-    reference counts, which cost more than the arithmetic of a short kernel.
+    reference counts, which cost more than the arithmetic of a short kernel. It is inlined into the kernels that call
+    it, since a tuple of arrays is otherwise passed as dozens of words.
     """
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder to cache in: a read-only install, and no home.

@@ -24,7 +24,15 @@ def advance(before: Array, enter: Any, times: Array, after: Array) -> Any:
 def sequence_makespan(times: Array, cards: int, sequence: Array, free: Array, left: Array) -> Any:
     """The makespan of a whole or partial sequence. `free` (machines,) and `left` (jobs,) are scratch."""
     free[:] = 0
-    for k in range(len(sequence)):
+    paired = len(sequence) // 2 * 2 if cards > 1 else 0
+    for k in range(0, paired, 2):  # `advance` for two jobs at a time, which halves the loads and stores.
+        first, second = times[sequence[k]], times[sequence[k + 1]]
+        ahead, behind = left[k - cards] if k >= cards else 0, left[k + 1 - cards] if k + 1 >= cards else 0
+        for machine in range(len(first)):
+            ahead = max(ahead, free[machine]) + first[machine]
+            behind = free[machine] = max(behind, ahead) + second[machine]
+        left[k], left[k + 1] = ahead, behind
+    for k in range(paired, len(sequence)):
         left[k] = advance(free, left[k - cards] if k >= cards else 0, times[sequence[k]], free)
     return free[-1]
 

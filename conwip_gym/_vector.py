@@ -77,7 +77,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         chosen = np.array(self._each("reset_mask", (options or {}).get("reset_mask", [True] * self.num_envs)), bool)
         if not chosen.all():
             self._check_started()
-        commands = np.full(self.num_envs, OBSERVE)
+        commands = np.full(self.num_envs, OBSERVE, np.int64)
         for index in np.flatnonzero(chosen).tolist():
             if seeds[index] is not None or index not in self._rngs:
                 self._rngs[index] = seeding.np_random(seeds[index])[0]
@@ -176,7 +176,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         infos.update(invalid_action=invalid & ~ended, _invalid_action=~ended)
         if ended.all():
             del infos["invalid_action"], infos["_invalid_action"]
-        commands = np.full(self.num_envs, OBSERVE)
+        commands = np.full(self.num_envs, OBSERVE, np.int64)
         self._restart_ended(commands)
         observations, _ = self._run(commands)
         infos["action_mask"] = self._masks.copy()
