@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ from conwip_gym._jit import Array
 from conwip_gym._state import Lines, States
 
 _SHIPPED = Path(__file__).parent / "pretrained"
-_BEAM_SHARE = 0.6  # Of a time limit that iterated greedy shares.
+_BEAM_SHARE = 0.4  # Of a time limit that iterated greedy shares.
 _SAMPLED_STATES = 2**15  # At a time, which bounds the memory of sampling.
 _TOY = Instance([[1, 2], [2, 1]], 1)
 
@@ -65,6 +66,7 @@ class Agent:
         beam: int | None = None,
         samples: int | None = None,
         time_limit: float | None = None,
+        mirror: bool | None = None,
         improve: bool = False,
         iterations: int | None = None,
         seed: int = 0,
@@ -76,6 +78,7 @@ class Agent:
             samples: Take the best of this many sampled passes instead.
             time_limit: Seconds. Alone, it gives the widest beam that fits; it cuts `beam` and `samples` down to fit.
                 One pass is always completed.
+            mirror: Also solve the line backwards, and keep the better sequence. By default only a beam does.
             improve: Go on with iterated greedy, for the rest of the time or for `iterations`. Without it no local
                 search is used.
             seed: For sampling and iterated greedy.
@@ -91,21 +94,26 @@ class Agent:
 
         # Kernels load or compile on a toy, before the clock starts.
         warm_up = Budget()
-        self._beam(_TOY, 1, warm_up) if searching else self._greedy(_TOY)
+        self._beam(_TOY, 1, warm_up) if searching else self._greedy(_TOY, warm_up)
         if warm_up.interrupted:
             raise KeyboardInterrupt
         if improve:
             compile_method("ig", Problem.of(line).times.dtype.name)
 
         budget = Budget(time_limit, iterations)
-        first = Budget(budget.seconds * _BEAM_SHARE) if improve and budget.timed else budget
         if samples:
-            sequence, method = self._sample(line, samples, rng, first), "agent-sample"
+            decode, method = partial(self._sample, samples=samples, rng=rng), "agent-sample"
         elif searching:
-            sequence, method = self._beam(line, beam, first), "agent-beam"
+            decode, method = partial(self._beam, width=beam), "agent-beam"
         else:
-            sequence, method = self._greedy(line), "agent"
-        budget.interrupted = first.interrupted
+            decode, method = partial(self._greedy), "agent"
+        both_ways = searching if mirror is None else mirror
+        seconds = budget.seconds * (_BEAM_SHARE if improve else 1)
+        sequence = decode(line, budget=(part := budget.part(seconds / 2 if both_ways else seconds)))
+        if both_ways and not part.interrupted and seconds - budget.elapsed > budget.elapsed / 2:
+            backwards = decode(line.mirror(), budget=(part := budget.part(seconds - budget.elapsed)))[::-1]
+            sequence = min(sequence, backwards, key=lambda order: makespan(line, order))
+        budget.interrupted = part.interrupted
         if not improve or budget.interrupted or budget.left <= 0:
             return budget.result(line, sequence, method)
         rest = budget.left if budget.timed else None
@@ -120,7 +128,7 @@ class Agent:
         play(self._weights, lines, states, noise)
         return states.order
 
-    def _greedy(self, line: Instance) -> Array:
+    def _greedy(self, line: Instance, budget: Budget) -> Array:
         return self._play(line, np.zeros((line.jobs, 1, SHORTLIST)))[0]
 
     def _sample(self, line: Instance, samples: int, rng: np.random.Generator, budget: Budget) -> Array:
@@ -134,7 +142,7 @@ class Agent:
                 best = [min([*best, *self._play(line, noise)], key=lambda sequence: makespan(line, sequence))]
         except KeyboardInterrupt:
             budget.interrupted = True
-        return best[0] if best else self._greedy(line)
+        return best[0] if best else self._greedy(line, budget)
 
     def _beam(self, line: Instance, width: int | None, budget: Budget) -> Array:
         lines = Lines.of([line])

@@ -78,10 +78,10 @@ def beam_search(named: Mapping[str, Array], weights: Weights, lines: Lines, widt
     """
     jobs, machines, cards = lines.size[0].tolist()
     estimator, scratch = _Estimator(named, lines), Scratch.of(weights, lines)
-    job_marks = np.random.default_rng(0).integers(2**63, size=(2, jobs))
+    job_marks, machine_marks = np.split(np.random.default_rng(0).integers(2**63, size=jobs + machines), [jobs])
     costs = np.arange(jobs, 0, -1) // 16 * 16 + 8 + _STATE_COST
     costs_left = costs[::-1].cumsum()[::-1].tolist()
-    # Of each state: the costs of its placed jobs, a hash of their set, and a hash of the set with the last job.
+    # Of each state: the costs of its placed jobs, a hash of their set, and a hash of that with the machines' free times.
     states, spent, sets, marks = States.start(lines, np.array([0])), np.zeros(1), *np.zeros((2, 1), np.int64)
     work, seconds = 0.0, 0.0
     while (depth := states.placed.item(0)) < jobs:
@@ -100,13 +100,10 @@ def beam_search(named: Mapping[str, Array], weights: Weights, lines: Lines, widt
             parents, children = chosen // SHORTLIST, States.empty(len(chosen), jobs, machines, cards)
             _branch(lines, states, parents, verdicts.positions.take(chosen), children)
             added = children.order[:, depth]
-            grown = sets[parents] ^ job_marks[0, added]
-            states, spent, sets, marks = (
-                children,
-                spent[parents] + estimator.costs[added],
-                grown,
-                grown ^ job_marks[1, added],
-            )
+            grown = sets[parents] ^ job_marks[added]
+            # Whole floats end in zero bits, which a product would keep; swapped, their digits fill the hash.
+            hashed = grown ^ (children.free.view(np.int64).byteswap() @ machine_marks)
+            states, spent, sets, marks = children, spent[parents] + estimator.costs[added], grown, hashed
             work, seconds = 0.7 * work + count * costs[depth], 0.7 * seconds + budget.elapsed - started
         except KeyboardInterrupt:
             budget.interrupted, width = True, 1

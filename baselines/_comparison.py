@@ -1,7 +1,7 @@
 """The statistics, tables and plot of a comparison."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +45,7 @@ class Comparison:
         self.instances, self.methods = list(plan["instances"]), list(plan["methods"])
         rows, columns = ({name: i for i, name in enumerate(names)} for names in (self.instances, self.methods))
         self.runs = sorted(runs, key=lambda run: (rows[run.instance], columns[run.method], run.seed))
+        self._plan, self._known = plan, known
         facts = plan["instances"].values()
         self._sizes = np.array([size_label(x["jobs"], x["machines"], x["cards"]) for x in facts])
         self._matrices = np.unique([x["matrix"] for x in facts], return_inverse=True)[1]
@@ -67,6 +68,13 @@ class Comparison:
             name: best_known(x) if x and describe(x) == plan["instances"][name] else None for name, x in lines.items()
         }
         return cls(plan, runs, known)
+
+    def subset(self, instances: Iterable[str]) -> "Comparison":
+        """The comparison on some of its instances, by label."""
+        chosen = {name: self._plan["instances"][choice("instance", name, self.instances)] for name in instances}
+        return Comparison(
+            {**self._plan, "instances": chosen}, [x for x in self.runs if x.instance in chosen], self._known
+        )
 
     @property
     def failures(self) -> list[Run]:

@@ -53,6 +53,10 @@ class Budget:
     def left(self) -> float:
         return self.seconds - self.elapsed
 
+    def part(self, seconds: float) -> "Budget":
+        """A budget of its own for one phase, from now."""
+        return Budget(None if seconds == math.inf else max(seconds, 1e-9))
+
     def allowed(self, default: int) -> int:
         """How many iterations may run: `default` if there is no limit of either kind."""
         if self.iterations is not None:

@@ -21,7 +21,9 @@ class Table:
         return csv_text([self.header, *self.rows])
 
     def markdown(self) -> str:
-        header, *rows = ([re.sub(r"([|*$\\`]|<(?=[a-zA-Z/]))", r"\\\1", x) for x in row] for row in [self.header, *self.cells()])
+        header, *rows = (
+            [re.sub(r"([|*$\\`]|<(?=[a-zA-Z/]))", r"\\\1", x) for x in row] for row in [self.header, *self.cells()]
+        )
         return _tabulate(rows, header, "pipe")
 
     def latex(self) -> str:

@@ -113,9 +113,18 @@ def kernels() -> Iterator[Row]:
     assert peer.Cmax(sequence) == makespan(line, sequence)
     for label, given in (("list", sequence), ("array", np.array(sequence))):
         ours, theirs = medians(lambda x=given: [makespan(line, x) for _ in range(200)], lambda: peer.Cmax(sequence))
-        yield [f"makespan, 500x20, from {label}", "scheptk Cmax", f"{ours / 200 * 1e6:.1f} us", 200 * theirs / ours, ">= 250"]
+        yield [
+            f"makespan, 500x20, from {label}",
+            "scheptk Cmax",
+            f"{ours / 200 * 1e6:.1f} us",
+            200 * theirs / ours,
+            ">= 250",
+        ]
 
-    small, many = generate(50, 20, 10, seed=0), np.random.default_rng(0).permuted(np.tile(np.arange(50), (10_000, 1)), axis=1)
+    small, many = (
+        generate(50, 20, 10, seed=0),
+        np.random.default_rng(0).permuted(np.tile(np.arange(50), (10_000, 1)), axis=1),
+    )
     assert np.array_equal(makespans(small, many), plain_makespans(small.times, 10, many))
     with one_thread():
         ours, theirs = medians(lambda: makespans(small, many), lambda: plain_makespans(small.times, 10, many))
@@ -142,7 +151,13 @@ def scaling() -> Iterator[Row]:
         slow, fast = medians(lambda f=solve: f(large), lambda f=solve: f(small))
         yield [f"{name}, 2,000 jobs: time", "200 jobs", f"{slow * 1e3:.0f} ms", slow / fast, "<= 130"]
         peak = peak_bytes(solve, large)
-        yield [f"{name}, 2,000 jobs: memory", "200 jobs", f"{peak / 1e6:.1f} MB", peak / peak_bytes(solve, small), "<= 10.5"]
+        yield [
+            f"{name}, 2,000 jobs: memory",
+            "200 jobs",
+            f"{peak / 1e6:.1f} MB",
+            peak / peak_bytes(solve, small),
+            "<= 10.5",
+        ]
 
 
 def start_up() -> Iterator[Row]:
@@ -170,7 +185,9 @@ def vector_instructions() -> Iterator[Row]:
     for kernel in (lane_makespans, describe_jobs, best_moves, _dense):
         fresh = numba.njit(_nrt=False, error_model="numpy")(kernel.py_func)  # Cached code has no assembly to show.
         fresh.compile(kernel.signatures[0])
-        count = len(re.findall(r"v?(max|fmadd\d+)ps|v?pmaxs[dq]|(fmla|[fs]max)\s+v\d", fresh.inspect_asm(fresh.signatures[0])))
+        count = len(
+            re.findall(r"v?(max|fmadd\d+)ps|v?pmaxs[dq]|(fmla|[fs]max)\s+v\d", fresh.inspect_asm(fresh.signatures[0]))
+        )
         yield [f"{kernel.__name__}: vector max and fma", "", "instructions", count, ">= 1"]
 
 

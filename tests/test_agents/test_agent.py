@@ -20,7 +20,9 @@ AGENT = agents.load()
 LINE = generate(30, 10, 6, seed=0)
 
 
-@pytest.mark.parametrize("options", [{}, {"beam": 5}, {"samples": 3}, {"beam": 2, "improve": True, "iterations": 3}])
+@pytest.mark.parametrize(
+    "options", [{}, {"beam": 5}, {"samples": 3, "mirror": True}, {"beam": 2, "improve": True, "iterations": 3}]
+)
 @settings(max_examples=40)
 @given(line=lines(20, 18))
 def test_every_decoding_keeps_the_contract(options, line):

@@ -34,6 +34,7 @@ def test_statistics_on_makespans_known_by_hand():
     )
     assert high - low == pytest.approx(2 * 1.96 * np.std(gaps) / 6**0.5, rel=0.1)
     assert comparison.by_size().rows[-1] == ["all", 0, pytest.approx(np.mean(gaps))]
+    assert comparison.subset(["#1", "#4"]).deviations.tolist() == [[0, 0], [0, 50]]
 
 
 def test_a_callable_gets_the_seed_and_the_budget_it_asks_for():
