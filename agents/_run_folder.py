@@ -15,7 +15,7 @@ import torch
 
 from agents._settings import Settings
 from agents._store import MANIFEST
-from conwip_gym._storage import exclusive, write_atomically
+from conwip_gym._storage import check_format, exclusive, write_atomically
 
 FORMAT = 1
 _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
@@ -51,8 +51,7 @@ def saved_settings(folder: Path) -> dict[str, Any]:
         version, settings = saved["format"], dict(saved["settings"])
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
-    if version != FORMAT:
-        raise ValueError(f"{path} has format version {version}, but this release reads {FORMAT}; upgrade conwip-gym")
+    check_format(path, version, FORMAT)
     return settings
 
 
@@ -65,11 +64,13 @@ def _resume(folder: Path, wanted: dict[str, Any]) -> dict[str, Any] | None:
             raise ValueError(f"{folder} holds an agent but no {_CHECKPOINT} to resume from")
         return None
     try:
-        return torch.load(folder / _CHECKPOINT, map_location="cpu", weights_only=True)
+        checkpoint = torch.load(folder / _CHECKPOINT, map_location="cpu", weights_only=True)
     except (RuntimeError, OSError, EOFError, KeyError, IndexError, ValueError, pickle.UnpicklingError):
         raise ValueError(
             f"{folder / _CHECKPOINT} is damaged, so the run cannot resume; its agent is unharmed"
         ) from None
+    check_format(folder / _CHECKPOINT, checkpoint.get("format"), FORMAT)
+    return checkpoint
 
 
 def save_checkpoint(folder: Path, checkpoint: dict[str, Any]) -> None:

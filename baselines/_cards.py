@@ -51,7 +51,8 @@ class CardStudy:
             axes.axvline(
                 self.fewest, color="tab:red", ls="--", label=f"{self.fewest} cards: within {self.tolerance:g}%"
             )
-            axes.set(xlabel="cards", title=name, ylim=(0, None))
+            axes.update_datalim([(1, 0)])
+            axes.set(xlabel="cards", title=name, ymargin=0.06, ylim=(0, None))
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.grid(alpha=0.3)
         figure.axes[0].legend(frameon=False)

@@ -16,7 +16,7 @@ from conwip_gym._jit import Array
 
 _CARDS = range(2, 8)
 _PUBLISHED_SHARES = {2: 1.0, 4: 0.08, 7: 0.24}
-_BIN = 0.25  # % above the optimum
+_PERCENTS = np.arange(101)
 _DISPATCHING = ("palmer", "gupta", "conwip-ra", "centre", "spt", "lpt", "siro")
 _TABLES = {
     1: ("conwip-neh", "conwip-cds", "palmer", "gupta", "conwip-pf", "conwip-ra"),
@@ -32,28 +32,28 @@ class Enumeration:
     """Section 3: every sequence of seven-job, seven-machine instances, with 2 to 7 cards."""
 
     optima: Array  # (cards, instances)
-    shares: Array  # (cards, bins) the % of sequences at most `bin * _BIN` % above their optimum
+    shares: Array  # (cards, percents) the % of sequences at most so many % above their optimum
 
     @classmethod
     def run(cls, seed: int, instances: int = 1000) -> "Enumeration":
         rng, sequences = np.random.default_rng(whole("seed", seed, 0)), np.array(list(itertools.permutations(range(7))))
-        optima, counts = np.zeros((len(_CARDS), instances), int), np.zeros((len(_CARDS), 401))
+        optima, counts = np.zeros((len(_CARDS), instances), int), np.zeros((len(_CARDS), len(_PERCENTS)))
         for index in range(instances):
             line = generate(7, 7, seed=rng)
             for row, cards in enumerate(_CARDS):
                 spans = makespans(line.with_cards(cards), sequences)
                 optima[row, index] = spans.min()
-                bins = np.ceil(percent_above(spans, spans.min()) / _BIN).astype(int)
-                counts[row] += np.bincount(bins.clip(max=400), minlength=401)
+                bins = np.ceil(percent_above(spans, spans.min())).astype(int)
+                counts[row] += np.bincount(bins.clip(max=_PERCENTS[-1]), minlength=len(_PERCENTS))
         return cls(optima, 100 * counts.cumsum(axis=1) / (instances * len(sequences)))
 
     def table(self) -> Table:
         rows = [
             [
                 cards,
-                f"{shares[round(1 / _BIN)]:.3f}",
+                f"{shares[1]:.3f}",
                 _PUBLISHED_SHARES.get(cards),
-                np.interp(50, shares, np.arange(401) * _BIN),
+                np.interp(50, shares, _PERCENTS),
                 optima.mean(),
             ]
             for cards, shares, optima in zip(_CARDS, self.shares, self.optima, strict=True)
@@ -67,7 +67,7 @@ class Enumeration:
         first, second = (Figure((7, 4), layout="constrained").subplots() for _ in range(2))
         for cards, shares, optima in zip(_CARDS, self.shares, self.optima, strict=True):
             style = "--" if cards == 7 else "-"
-            first.plot(np.arange(1, 401) * _BIN, np.diff(shares) / _BIN, style, label=f"{cards} cards")
+            first.plot(_PERCENTS[1:] - 0.5, np.diff(shares), style, label=f"{cards} cards")
             second.hist(optima, range(400, 1800, 25), histtype="step", ls=style, lw=1.5, label=f"{cards} cards")
         first.set(
             xlim=(0, 55),

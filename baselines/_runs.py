@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from conwip_gym import Instance
-from conwip_gym._storage import exclusive, write_atomically
+from conwip_gym._storage import check_format, exclusive, write_atomically
 
 FORMAT = 1
 
@@ -43,8 +43,7 @@ def read_runs(path: Path) -> tuple[dict[str, Any], list[Run]]:
         version, plan = head["format"], dict(head["plan"])
     except (ValueError, KeyError, TypeError):
         raise ValueError(f"{path} is not the results file of a comparison") from None
-    if version != FORMAT:
-        raise ValueError(f"{path} has format version {version}, but this release reads {FORMAT}; upgrade conwip-gym")
+    check_format(path, version, FORMAT)
     runs = []
     for number, line in enumerate(lines[:-1], 2):
         try:

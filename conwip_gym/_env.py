@@ -41,6 +41,7 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
 
     ## Arguments
     - `jobs`, `machines`, `cards`: a number or an inclusive `(low, high)` range; 20, 10 and no limit by default.
+      `cards` also replaces the cards of `instance` and `generator`.
     - `instance`: an `Instance`, or a list to draw from.
     - `generator`: a name from `generators.FAMILIES`, or a function of a NumPy `Generator` that returns an `Instance`
       or a table of times. If its sizes vary, give the largest as `jobs` and `machines`.

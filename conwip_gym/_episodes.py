@@ -107,8 +107,6 @@ class Episodes:
             return []
         if self._generator is not None:
             raise ValueError("give either instance= or generator=, not both")
-        if self._cards is not None:
-            raise ValueError("an instance brings its own cards; pass instance=line.with_cards(...) instead of cards=")
         pool = [checked_instance(line) for line in (instance if isinstance(instance, list | tuple) else [instance])]
         if not pool:
             raise ValueError("instance= is an empty list")
@@ -145,7 +143,8 @@ class Episodes:
 
     def _draw(self, rng: np.random.Generator) -> Instance:
         if self._pool:
-            return self._pool[rng.integers(len(self._pool))]
+            line = self._pool[rng.integers(len(self._pool))]
+            return line.with_cards(int(rng.integers(*self.rules.ranges[2], endpoint=True))) if self._cards else line
         jobs, machines, cards = (int(rng.integers(low, high + 1)) for low, high in self.rules.ranges)
         made = (
             self._generator(rng) if callable(self._generator) else FAMILIES[str(self._generator)](rng, jobs, machines)
@@ -156,7 +155,7 @@ class Episodes:
     def _as_instance(made: Any, cards: int | None) -> Instance:
         if not isinstance(made, Instance):
             return Instance(made, cards)
-        return made.with_cards(cards) if made.cards is None and cards is not None else made
+        return made if cards is None else made.with_cards(cards)
 
     def instance(self, episode: int) -> Instance:
         """The instance that the episode runs on."""

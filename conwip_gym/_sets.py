@@ -12,6 +12,7 @@ import numpy as np
 from conwip_gym._checks import choice
 from conwip_gym._instance import Instance, checked_instance
 from conwip_gym._jit import Array
+from conwip_gym._storage import check_format
 
 SETS = ("paper", "taillard", "taillard-conwip")
 RECORDS = Path(__file__).parent / "data" / "best_known.json"
@@ -84,8 +85,7 @@ def read_records(path: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
         version, records = content["format"], dict(content["instances"])
     except (ValueError, KeyError, TypeError):
         raise ValueError(f"{path} is not a file of best-known sequences") from None
-    if version != RECORDS_FORMAT:
-        raise ValueError(f"{path} has format version {version}, but this release reads {RECORDS_FORMAT}")
+    check_format(path, version, RECORDS_FORMAT)
     return records
 
 

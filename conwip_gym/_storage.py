@@ -1,9 +1,14 @@
-"""Writing files so that a kill never leaves half of one."""
+"""Stored files: a kill never leaves half of one, and each states its format version."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+
+def check_format(source: object, found: object, known: int) -> None:
+    if found != known:
+        raise ValueError(f"{source} has format version {found}, but this release reads {known}; upgrade conwip-gym")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

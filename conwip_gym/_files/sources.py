@@ -12,10 +12,12 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from conwip_gym._checks import choice
+from conwip_gym._export import FORMAT
 from conwip_gym._files.common import JOB_ROWS, MACHINE_ROWS, MAX_BYTES, PASS_LAYOUT, Options, check_count, note
 from conwip_gym._files.sized import read_sized, read_tags
 from conwip_gym._files.table import read_table
 from conwip_gym._instance import Instance
+from conwip_gym._storage import check_format
 
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
@@ -39,7 +41,7 @@ def parse(content: bytes, options: Options, encoding: str | None, sheet: str | N
 
 def _decode(content: bytes, encoding: str | None) -> str:
     encoding = encoding or next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:200]:
+    if encoding is None and content[:200].count(0) > len(content[:200]) // 8:
         encoding = "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
@@ -52,7 +54,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
         note("not UTF-8, so read as Windows-1252; if names look wrong, pass encoding= (--encoding)")
         text = content.decode("cp1252", "backslashreplace")
     if re.search("[\0-\x08]", text):
-        raise ValueError("it is neither text nor an xlsx workbook")
+        raise ValueError("it holds control characters, so it is neither text nor an xlsx workbook")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -96,8 +98,7 @@ def _read_json(text: str, options: Options) -> list[Instance]:
 
 def _from_json(entry: Any, options: Options) -> Instance:
     fields = entry if isinstance(entry, dict) else {"times": entry}
-    if fields.get("format", 1) != 1:
-        raise ValueError(f"it has format version {fields['format']}, but this release reads 1")
+    check_format("it", fields.get("format", FORMAT), FORMAT)
     key = next((key for key in _TIME_KEYS if key in fields), None)
     if key is None:
         raise ValueError(f"a JSON instance needs a table under one of the keys {', '.join(_TIME_KEYS)}")

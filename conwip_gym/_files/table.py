@@ -160,6 +160,8 @@ def _instance(columns: list[_Column], options: Options, delimiter: str) -> Insta
     chosen = [index for index, role in enumerate(roles) if role == "time"]
     if options.columns is not None:
         chosen = [keys.index(choice("column", str(name), keys)) for name in options.columns]
+    elif 0 < len(odd := [keys[i] for i in chosen if not _MACHINE.fullmatch(keys[i])]) < len(chosen) - 1:
+        raise ValueError(f"{odd[0]!r} is not named like the other machines, so it may be none; {_PASS_COLUMNS}")
     if not chosen:
         raise ValueError(f"no column holds processing times; {_PASS_COLUMNS}")
     spare = [index for index in range(len(columns)) if index not in chosen]

@@ -128,3 +128,27 @@ def test_the_paper_is_reproduced():
     assert [shares[2], shares[4], shares[7]] == pytest.approx([1, 0.08, 0.24], rel=0.25)
     gaps = {row[0]: row[-1] for row in Experiment.run(0).summary().rows}
     assert {method for method, gap in gaps.items() if gap and abs(gap) > 2} == {"conwip-ra", "conwip-pf"}
+
+
+def test_a_results_file_of_format_1_opens(tmp_path):
+    plan = {
+        "budget": {},
+        "seeds": [0],
+        "methods": {"m": "m"},
+        "instances": {"a": {"jobs": 2, "machines": 1, "cards": 1, "matrix": "0"}},
+    }
+    run = {
+        "instance": "a",
+        "method": "m",
+        "seed": 0,
+        "sequence": [1, 0],
+        "makespan": 7,
+        "runtime": 0.5,
+        "versions": {},
+        "error": None,
+    }
+    for version in (1, 2):
+        (tmp_path / str(version)).write_text(f"{json.dumps({'format': version, 'plan': plan})}\n{json.dumps(run)}\n")
+    assert [vars(each) for each in Comparison.load(tmp_path / "1").runs] == [run]
+    with pytest.raises(ValueError, match="format version 2"):
+        Comparison.load(tmp_path / "2")

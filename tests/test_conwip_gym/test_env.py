@@ -119,6 +119,12 @@ def test_bad_options(options, message):
         make(**options)
 
 
+def test_cards_replace_an_instances_own():
+    env = make(instance=LINE, cards=1)
+    env.reset()
+    assert sum(env.step(job)[1] for job in range(6)) == -LINE.times.sum()
+
+
 def test_an_instance_given_to_reset_lasts_one_episode():
     env = make(**SMALL)
     env.reset(seed=0, options={"instance": LINE})

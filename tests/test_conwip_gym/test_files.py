@@ -90,6 +90,7 @@ def test_an_ambiguous_layout_is_refused_until_named(file, text):
         ("1,x,3\n4,5,6\n7,8,9", "row 1, column 2"),
         ("Job,a,b\nA,1,-2", "-2 is negative"),
         ("Job,a,b\nA,1,2\nB,3,4,5", "no header"),
+        ("Job,Frist,M1,M2\nA,90,1,2", "'Frist' is not named like"),
         ("Job;a;b\nA;1.200;2\nB;3;4", "decimal="),
         ("1,5,5\n2,6,6\n3,7,1\n4,2,2", "columns="),
         ("4 3\n1 2 3\n4 5 6", "only 2 follow"),
