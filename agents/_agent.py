@@ -94,7 +94,9 @@ class Agent:
 
         # Kernels load or compile on a toy, before the clock starts.
         warm_up = Budget()
-        self._beam(_TOY, 1, warm_up) if searching else self._greedy(_TOY, warm_up)
+        if searching:
+            self._beam(_TOY, 1, warm_up)
+        self._greedy(_TOY, warm_up)
         if warm_up.interrupted:
             raise KeyboardInterrupt
         if improve:

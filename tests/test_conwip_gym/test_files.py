@@ -66,6 +66,10 @@ def test_quantities_and_chosen_columns(file):
     assert (line.times.tolist(), line.job_names) == ([[3, 1], [3, 1], [6, 4]], ("A#1", "A#2", "C"))
 
 
+def test_a_named_job_that_happens_to_be_a_sum_stays(file):
+    assert load(file("Job,a,b,c\nA,1,1,1\nB,1,1,1\nC,1,1,1\nD,3,3,3")).jobs == 4
+
+
 def test_several_instances(file):
     path = file("About\n instance one\n 1 2\n0 1 1 2\n+++\n instance two\n 2 1\n0 3\n0 4\n")
     assert [(line.name, line.times.tolist()) for line in read(path)] == [("one", [[1, 2]]), ("two", [[3], [4]])]
