@@ -81,7 +81,7 @@ def beam_search(named: Mapping[str, Array], weights: Weights, lines: Lines, widt
     job_marks, machine_marks = np.split(np.random.default_rng(0).integers(2**63, size=jobs + machines), [jobs])
     costs = np.arange(jobs, 0, -1) // 16 * 16 + 8 + _STATE_COST
     costs_left = costs[::-1].cumsum()[::-1].tolist()
-    # Of each state: the costs of its placed jobs, a hash of their set, and a hash of that with the machines' free times.
+    # Of each state: the costs of its placed jobs, a hash of their set, and that hashed with the machines' free times.
     states, spent, sets, marks = States.start(lines, np.array([0])), np.zeros(1), *np.zeros((2, 1), np.int64)
     work, seconds = 0.0, 0.0
     while (depth := states.placed.item(0)) < jobs:
