@@ -142,13 +142,14 @@ class Episodes:
         return _dynamics.RESTART
 
     def _draw(self, rng: np.random.Generator) -> Instance:
-        if self._pool:
-            line = self._pool[rng.integers(len(self._pool))]
-            return line.with_cards(int(rng.integers(*self.rules.ranges[2], endpoint=True))) if self._cards else line
         jobs, machines, cards = (int(rng.integers(low, high + 1)) for low, high in self.rules.ranges)
-        made = (
-            self._generator(rng) if callable(self._generator) else FAMILIES[str(self._generator)](rng, jobs, machines)
-        )
+        made: Any
+        if self._pool:
+            made = self._pool[rng.integers(len(self._pool))]
+        elif callable(self._generator):
+            made = self._generator(rng)
+        else:
+            made = FAMILIES[str(self._generator)](rng, jobs, machines)
         return self._as_instance(made, cards if self._cards else None)
 
     @staticmethod

@@ -5,36 +5,8 @@ from dataclasses import dataclass
 
 from conwip_gym._files.common import NUMBER, time_of
 
-ID_WORDS = {
-    "job",
-    "jobs",
-    "id",
-    "jobid",
-    "name",
-    "order",
-    "part",
-    "product",
-    "item",
-    "task",
-    "sku",
-    "no",
-    "nr",
-    "number",
-}
-ID_WORDS |= {
-    "index",
-    "unnamed",
-    "code",
-    "ref",
-    "article",
-    "lot",
-    "batch",
-    "auftrag",
-    "artikel",
-    "zadanie",
-    "pedido",
-    "wo",
-}
+ID_WORDS = {"job", "jobs", "id", "jobid", "name", "order", "part", "product", "item", "task", "no", "nr", "number"}
+ID_WORDS |= {"index", "unnamed", "code", "ref", "article", "lot", "batch", "sku", "auftrag", "artikel", "zadanie"}
 _QUANTITY = {"quantity", "qty", "count", "amount", "units", "pieces", "pcs", "copies", "demand", "menge", "anzahl"}
 _TOTAL = {
     "total",
