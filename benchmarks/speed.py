@@ -20,7 +20,7 @@ from references import plain_makespans, plain_neh
 
 import agents
 import baselines
-from conwip_gym import Instance, generate, makespan, makespans
+from conwip_gym import FEATURE_NAMES, Instance, generate, makespan, makespans
 
 SIZE = {"jobs": 20, "machines": 10, "cards": 10}
 Row = list[Any]
@@ -79,6 +79,8 @@ def environments() -> Iterator[Row]:
     pole, one, poles, many, raw = steps / medians(*singles, *batches)
     yield ["one environment", "CartPole-v1", f"{one:,.0f} steps/s", one / pole, ">= 1"]
     yield ["1,024 environments", "one environment", f"{many:,.0f} steps/s", many / one, ">= 25"]
+    (fill,) = medians(lambda: np.ones((1024, 20, len(FEATURE_NAMES)), np.float32), repeats=99)
+    yield ["only filling their observations", "one environment", f"{1024 / fill:,.0f} steps/s", 1024 / fill / one, ""]
     yield ["1,024 environments, raw", "1,024 CartPole-v1", f"{raw:,.0f} steps/s", raw / poles, ">= 0.5"]
 
 
@@ -195,9 +197,9 @@ def main() -> None:
     rows = []
     for group in (group for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:]):
         for row in group():
-            sign, target = row[-1].split()
-            met = row[-2] >= float(target) if sign == ">=" else row[-2] <= float(target)
-            rows.append([*row, "yes" if met else "NO"])
+            sign, _, target = row[-1].partition(" ")
+            met = target and (row[-2] >= float(target) if sign == ">=" else row[-2] <= float(target))
+            rows.append([*row, target and ("yes" if met else "no")])
     print(baselines.Table("", ["what", "against", "measured", "ratio", "target", "met"], rows).markdown())
 
 

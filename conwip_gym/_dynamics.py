@@ -92,6 +92,8 @@ def _observe_features(lines: Lines, states: States, unplaced: Array, episode: in
     block, rows, shared = scratch[_TILE:], scratch[_TILE + size :], scratch[_TILE + 2 * size :]
     table = shared[2 * LANES :]
     describe_state(lines, states, episode, table, shared, shared[STATE_FEATURES : STATE_FEATURES + BOUNDS])
+    for index in range(_BLOCK_ROWS - JOB_FEATURES):  # The first state features share a vector with the job's last.
+        store(block, (JOB_FEATURES + index) * LANES, shared[index])
     for position in range(states.placed[episode], jobs, LANES):
         describe_jobs(lines, states, episode, position, table, scratch, block)
         for part in range(0, size, _TILE):
@@ -100,7 +102,6 @@ def _observe_features(lines: Lines, states: States, unplaced: Array, episode: in
             row = states.order[episode, position + lane] * FEATURES
             for part in range(_BLOCK_ROWS // LANES):
                 store(out, row + part * LANES, load(rows, part * _TILE + lane * LANES))
-            store(out, row + JOB_FEATURES, load(shared, 0))
             store(out, row + FEATURES - LANES, load(shared, STATE_FEATURES - LANES))
 
 

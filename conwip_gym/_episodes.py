@@ -14,12 +14,14 @@ from conwip_gym._checks import choice, whole
 from conwip_gym._features import FEATURES, LIMIT
 from conwip_gym._instance import Instance, checked_instance
 from conwip_gym._jit import Array
+from conwip_gym._simd import aligned
 from conwip_gym._state import Lines, States
 from conwip_gym._threads import spread
 from conwip_gym.generators import FAMILIES
 
 Size = int | tuple[int, int]
 Generator = Callable[[np.random.Generator], Any]
+_FLOAT = np.dtype(np.float32)
 _DEFAULT_JOBS, _DEFAULT_MACHINES = 20, 10
 
 
@@ -174,26 +176,20 @@ class Episodes:
 
     def run(self, commands: Array) -> tuple[Array, Array, Array]:
         """Carry out checked int64 commands. Returns new arrays: flat observations, flat masks, and rewards."""
-        outputs = (
-            np.empty(self.count * self.width, np.float32),
-            np.empty(self.count * self.jobs, bool),
-            np.empty(self.count),
-        )
-        if self.count == 1:
-            self._run_range(0, 1, commands, outputs)
-        else:
-            spread(
-                self._run_range,
-                self.count,
-                self.jobs * self.machines // (8 if self.rules.raw else 1),
-                commands,
-                outputs,
-            )
-        return outputs
+        size, masks, rewards = self.count * self.width, np.empty(self.count * self.jobs, bool), np.empty(self.count)
+        if self.count == 1:  # Aligning and threading cost more than one episode's step.
+            outputs = np.empty(size, _FLOAT), masks, rewards
+            scratch = np.zeros(self._scratch_size, _FLOAT)
+            _compiled_run()(0, 1, self.lines, self.states, self.rules, commands, scratch, *outputs)
+            return outputs
+        outputs = aligned((size,), _FLOAT, np.empty), masks, rewards
 
-    def _run_range(self, first: int, last: int, commands: Array, outputs: tuple[Array, Array, Array]) -> None:
-        scratch = np.zeros(self._scratch_size, np.float32)
-        _compiled_run()(first, last, self.lines, self.states, self.rules, commands, scratch, *outputs)
+        def run_range(first: int, last: int) -> None:
+            scratch = aligned((self._scratch_size,), _FLOAT)
+            _compiled_run()(first, last, self.lines, self.states, self.rules, commands, scratch, *outputs)
+
+        spread(run_range, self.count, self.jobs * self.machines // (8 if self.rules.raw else 1))
+        return outputs
 
     def shaped(self, flat: Array, *batch: int) -> Any:
         """Flat observations in the form of the observation space, behind the dimensions `batch`."""

@@ -25,10 +25,10 @@ def padded(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def aligned(shape: tuple[int, ...], dtype: np.dtype) -> Array:
-    """Zeros that start on a cache line, so that no vector straddles two."""
+def aligned(shape: tuple[int, ...], dtype: np.dtype, allocate: Any = np.zeros) -> Array:
+    """An array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
-    memory = np.zeros(size + LANES, dtype)
+    memory = allocate(size + LANES, dtype)
     skip = -memory.ctypes.data % 64 // dtype.itemsize
     return memory[skip : skip + size].reshape(shape)
 

@@ -8,7 +8,6 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
-from typing import Any
 
 import numba
 
@@ -24,16 +23,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)  # A child inherits the pool, but none of its threads.
 
 
-def spread(function: Callable[..., None], items: int, work: int, *args: Any) -> None:
-    """Call `function(first, last, *args)` on disjoint ranges that cover `items`, each of about `work` operations."""
+def spread(function: Callable[[int, int], None], items: int, work: int) -> None:
+    """Call `function(first, last)` on disjoint ranges that cover `items`, each of about `work` operations."""
     threads = min(numba.config.NUMBA_NUM_THREADS, items, items * work // _WORK_PER_THREAD)
     if threads <= 1:
-        function(0, items, *args)
+        function(0, items)
         return
     edges = [items * part // threads for part in range(threads + 1)]
-    others = [_pool().submit(function, edges[part], edges[part + 1], *args) for part in range(1, threads)]
+    others = [_pool().submit(function, edges[part], edges[part + 1]) for part in range(1, threads)]
     try:
-        function(0, edges[1], *args)
+        function(0, edges[1])
         for other in others:
             other.result()
     except BaseException:
