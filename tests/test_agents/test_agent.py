@@ -59,7 +59,8 @@ def test_the_shipped_agent_beats_conwip_neh_and_more_search_helps():
         lambda line: AGENT.solve(line, beam=64),
     )
     neh, greedy, sampled, beam = (sum(solve(line).makespan for line in unseen) for solve in solvers)
-    assert beam < min(sampled, greedy) <= max(sampled, greedy) < 0.98 * neh
+    assert beam < min(sampled, greedy)
+    assert max(sampled, greedy) < 0.98 * neh
 
 
 def test_a_wide_beam_finds_the_optimum():
