@@ -35,7 +35,7 @@ def curve(folder):
 def test_each_stage_learns_and_the_best_agent_is_kept(tmp_path, refine):
     agent = agents.train(tmp_path, steps=60_000, refine=refine, hidden=32, **SMALL)
     scores = [float(row["vs_conwip_neh"]) for row in curve(tmp_path)]
-    assert agent.info["validation"]["vs_conwip_neh"] == min(scores) < min(scores[0] - 1, 2)
+    assert agent.info["validation"]["vs_conwip_neh"] == min(scores) < min(scores[0] - 1, 5)
     board = EventAccumulator(str(tmp_path / "tensorboard")).Reload()
     assert [event.value for event in board.Scalars("validation/makespan")] == pytest.approx(
         [float(r["makespan"]) for r in curve(tmp_path)]

@@ -126,8 +126,9 @@ def test_records_take_only_true_improvements(tmp_path):
 def test_the_paper_is_reproduced():
     shares = {row[0]: float(row[1]) for row in Enumeration.run(0).table().rows}
     assert [shares[2], shares[4], shares[7]] == pytest.approx([1, 0.08, 0.24], rel=0.25)
-    gaps = {row[0]: row[-1] for row in Experiment.run(0).summary().rows}
-    assert {method for method, gap in gaps.items() if gap and abs(gap) > 2} == {"conwip-ra", "conwip-pf"}
+    *rows, (_, reversed_ra, _, published_ra, _) = Experiment.run(0).summary().rows
+    assert reversed_ra == pytest.approx(published_ra, abs=2)
+    assert {method for method, *_, gap in rows if gap and abs(gap) > 2} == {"conwip-ra", "conwip-pf"}
 
 
 def test_a_results_file_of_format_1_opens(tmp_path):
