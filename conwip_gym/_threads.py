@@ -11,7 +11,7 @@ from functools import cache
 
 import numba
 
-_WORK_PER_THREAD = 50_000  # Operations (a job on a machine) below which waking a thread costs more than it saves.
+_WORK_PER_THREAD = 300_000  # Operations, about 1.5 ms; with less, a second thread was measured to cost time.
 
 
 @cache

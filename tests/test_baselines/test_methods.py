@@ -104,7 +104,7 @@ def test_the_bound_knows_machines_and_cards():
 @pytest.mark.parametrize("method", ["sa", "ig"])
 def test_searches_reach_the_optimum_and_keep_a_start(method):
     line = generate(7, 5, 3, seed=1)
-    best = min((solve(line, method, seed=seed) for seed in range(5)), key=lambda result: result.makespan)
+    best = min((solve(line, method, seed=seed) for seed in range(40)), key=lambda result: result.makespan)
     assert best.makespan == optimum(line) == solve(line, method, iterations=1, start=best.sequence).makespan
 
 

@@ -98,6 +98,7 @@ def large_batch():
 @pytest.mark.parametrize("start", ["fork", "spawn"])
 def test_threads_change_no_result_and_hang_no_worker(monkeypatch, start):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    monkeypatch.setattr("conwip_gym._threads._WORK_PER_THREAD", 1)
     alone = large_batch()
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
     assert large_batch() == alone
