@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 import baselines
 from agents import _store
 from agents._beam import beam_search, widest
-from agents._inference import SHORTLIST, Weights, play
+from agents._inference import SHORTLIST, Weights, play, weight_shapes
 from baselines import Result
 from baselines._problem import Problem
 from baselines._result import Budget
@@ -27,7 +27,6 @@ from conwip_gym._state import Lines, States
 _SHIPPED = Path(__file__).parent / "pretrained"
 _BEAM_SHARE = 0.4  # Of a time limit that iterated greedy shares.
 _SAMPLED_STATES = 2**15  # At a time, which bounds the memory of sampling.
-_TOY = Instance([[1, 2], [2, 1]], 1)
 
 
 class Agent:
@@ -92,13 +91,7 @@ class Agent:
         rng = np.random.default_rng(whole("seed", seed, 0))
         searching = not samples and (beam is not None or time_limit is not None)
 
-        # Kernels load or compile on a toy, before the clock starts.
-        warm_up = Budget()
-        if searching:
-            self._beam(_TOY, 1, warm_up)
-        self._greedy(_TOY, warm_up)
-        if warm_up.interrupted:
-            raise KeyboardInterrupt
+        _compile_decoding(searching)
         if improve:
             compile_method("ig", Problem.of(line).times.dtype.name)
 
@@ -116,12 +109,11 @@ class Agent:
             backwards = decode(line.mirror(), budget=(part := budget.part(seconds - budget.elapsed)))[::-1]
             sequence = min(sequence, backwards, key=lambda order: makespan(line, order))
         budget.interrupted = part.interrupted
-        if not improve or budget.interrupted or budget.left <= 0:
+        left = budget.left
+        if not improve or budget.interrupted or left <= 0:
             return budget.result(line, sequence, method)
-        rest = budget.left if budget.timed else None
-        result = baselines.solve(
-            line, "ig", seed=seed, time_limit=rest and max(rest, 1e-9), iterations=iterations, start=sequence
-        )
+        rest = left if budget.timed else None
+        result = baselines.solve(line, "ig", seed=seed, time_limit=rest, iterations=iterations, start=sequence)
         return replace(result, runtime=budget.elapsed, method="agent-ig")
 
     def _play(self, line: Instance, noise: Array) -> Array:
@@ -152,6 +144,18 @@ class Agent:
 
     def __repr__(self) -> str:
         return f"Agent({sum(array.size for array in self._named.values()):,} weights)"
+
+
+@cache
+def _compile_decoding(beam: bool) -> None:
+    """Load or compile the kernels on a toy, once a process, so that no clock counts it."""
+    toy, budget = Instance([[1, 2], [2, 1]], 1), Budget()
+    agent = Agent({name: np.zeros(shape) for name, shape in weight_shapes(16).items()})
+    if beam:
+        agent._beam(toy, 1, budget)
+    if budget.interrupted:
+        raise KeyboardInterrupt
+    agent._greedy(toy, budget)
 
 
 def load(path: str | os.PathLike[str] | None = None) -> Agent:

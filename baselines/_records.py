@@ -27,9 +27,11 @@ def update_records(
     for path in results:
         plan, runs = read_runs(Path(path))
         for run in runs:
+            if not run.sequence:
+                continue
             # A sequence found for one card count may also be the best for another on the same matrix.
-            for name in by_matrix.get(plan["instances"][run.instance]["matrix"], ()) if run.sequence else ():
-                span = makespan(lines[name], run.sequence or [])
+            for name in by_matrix.get(plan["instances"][run.instance]["matrix"], ()):
+                span = makespan(lines[name], run.sequence)
                 if name not in records or span < records[name]["makespan"]:
                     records[name] = {"makespan": span, "method": run.method, "sequence": run.sequence}
     entries = ",\n".join(f'"{name}":{json.dumps(records[name], separators=(",", ":"))}' for name in sorted(records))

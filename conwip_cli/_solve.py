@@ -91,10 +91,11 @@ def solve(
             + ("(this order is optimal)" if gap < 1e-9 else f"(at most {gap:.2f}% above the optimum)"),
         } | ({"Best known": f"{known} ({_percent(span - known, known):+.2f}%)"} if known else {})
         print(printable("\n".join(f"{label:<12} {text}" for label, text in rows.items())))
+    plan = conwip_gym.schedule(line, result.sequence)
     if out:
-        conwip_gym.write_schedule(conwip_gym.schedule(line, result.sequence), out)
+        conwip_gym.write_schedule(plan, out)
     if gantt:
-        conwip_gym.gantt(conwip_gym.schedule(line, result.sequence)).savefig(gantt, dpi=130)
+        conwip_gym.gantt(plan).savefig(gantt, dpi=130)
 
 
 def cards(
