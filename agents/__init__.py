@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 from agents._agent import Agent, load
 from agents._methods import METHODS, method
 from agents._settings import Settings
-from conwip_gym._checks import require as _require
+from conwip_gym.support import require as _require
 
 if TYPE_CHECKING:
-    from agents._policy import SequencerPolicy as SequencerPolicy
-    from agents._vec_env import ConwipVecEnv as ConwipVecEnv
+    from agents.adapters import ConwipVecEnv as ConwipVecEnv
+    from agents.adapters import SequencerPolicy as SequencerPolicy
+from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
 __all__ = ["METHODS", "Agent", "Settings", "load", "method", "train"]
-_NEED_TORCH = {"SequencerPolicy": "agents._policy", "ConwipVecEnv": "agents._vec_env"}
+_NEED_TORCH = {"SequencerPolicy": "agents.adapters", "ConwipVecEnv": "agents.adapters"}
 
 
 def train(
@@ -35,10 +36,10 @@ def train(
     """
     folder = Path(out)
     Settings(**settings)  # A mistake should not wait for torch to load.
-    training = _require("agents._training", "train")
+    training = _require("agents.training.loop", "train")
     if resume and (folder / "settings.json").exists():
         new_budget = dict.fromkeys(("steps", "time_limit")) if settings.keys() & {"steps", "time_limit"} else {}
-        settings = {**_require("agents._run_folder", "train").saved_settings(folder), **new_budget, **settings}
+        settings = {**_require("agents.training.run_folder", "train").saved_settings(folder), **new_budget, **settings}
     training.run(folder, Settings(**settings), resume, overwrite, progress)
     return load(folder)
 
@@ -47,3 +48,6 @@ def __getattr__(name: str) -> Any:
     if name in _NEED_TORCH:
         return getattr(_require(_NEED_TORCH[name], "train"), name)
     raise AttributeError(f"module 'agents' has no attribute {name!r}")
+
+
+_keep_old_paths(__name__)

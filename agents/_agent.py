@@ -11,18 +11,16 @@ from typing import Any
 import numpy as np
 
 import baselines
-from agents import _store
-from agents._beam import beam_search, widest
-from agents._inference import SHORTLIST, Weights, play, weight_shapes
+from agents.decoding import beam_search, widest
+from agents.network import SHORTLIST, Weights, play, store, weight_shapes
 from baselines import Result
-from baselines._problem import Problem
-from baselines._result import Budget
-from baselines._solve import compile_method
+from baselines.core import Budget, Problem
+from baselines.methods import compile_method
 from conwip_gym import Instance, makespan
-from conwip_gym._checks import whole
-from conwip_gym._instance import checked_instance
-from conwip_gym._jit import Array
-from conwip_gym._state import Lines, States
+from conwip_gym.features import Lines, States
+from conwip_gym.kernels import Array
+from conwip_gym.model import checked_instance
+from conwip_gym.support import whole
 
 _SHIPPED = Path(__file__).parent / "pretrained"
 _BEAM_SHARE = 0.4  # Of a time limit that iterated greedy shares.
@@ -36,7 +34,7 @@ class Agent:
     """
 
     def __init__(self, weights: Mapping[str, Any], info: Mapping[str, Any] | None = None) -> None:
-        self._named = _store.checked_weights(weights)
+        self._named = store.checked_weights(weights)
         self._weights = Weights.of(self._named)
         self.info = dict(info or {})
 
@@ -54,9 +52,9 @@ class Agent:
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the agent into the folder `path`."""
-        if (Path(path) / _store.MANIFEST).exists() and not overwrite:
+        if (Path(path) / store.MANIFEST).exists() and not overwrite:
             raise FileExistsError(f"{path} already holds an agent; pass overwrite=True to replace it")
-        _store.write(Path(path), self._named, self.info)
+        store.write(Path(path), self._named, self.info)
 
     def solve(
         self,
@@ -160,4 +158,4 @@ def _compile_decoding(beam: bool) -> None:
 
 def load(path: str | os.PathLike[str] | None = None) -> Agent:
     """The agent saved in the folder `path`, or the one that ships with the package. Needs no torch."""
-    return Agent(*_store.read(_SHIPPED if path is None else Path(path)))
+    return Agent(*store.read(_SHIPPED if path is None else Path(path)))

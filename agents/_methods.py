@@ -5,7 +5,7 @@ from collections.abc import Callable
 from agents._agent import load
 from baselines import Result
 from conwip_gym import Instance
-from conwip_gym._checks import choice
+from conwip_gym.support import choice
 
 METHODS = ("agent", "agent-beam", "agent-ig")
 _DEFAULT_WIDTH = 256

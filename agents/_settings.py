@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from conwip_gym import Instance, generate
-from conwip_gym._checks import choice, positive, whole
-from conwip_gym._episodes import Size, checked_range
+from conwip_gym.envs import Size, checked_range
 from conwip_gym.generators import FAMILIES
+from conwip_gym.support import choice, positive, whole
 
 _MIX = {"uniform": 0.54, "bottleneck": 0.06, "job-correlated": 0.14, "machine-correlated": 0.06, "skewed": 0.2}
 

@@ -1,13 +1,11 @@
 """Every solver that does not learn, and fair comparisons of any solvers."""
 
-from baselines._bound import lower_bound
-from baselines._cards import CardStudy, study_cards
-from baselines._compare import compare
-from baselines._comparison import Comparison
-from baselines._result import Result
-from baselines._runs import Run
-from baselines._solve import METHODS, solve
-from baselines._table import Table
+from baselines.core import Result
+from baselines.exact import lower_bound
+from baselines.experiments import Comparison, Run, Table, compare
+from baselines.methods import METHODS, solve
+from baselines.studies import CardStudy, study_cards
+from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
 __all__ = [
     "METHODS",
@@ -21,3 +19,5 @@ __all__ = [
     "solve",
     "study_cards",
 ]
+
+_keep_old_paths(__name__)

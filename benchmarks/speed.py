@@ -171,12 +171,12 @@ def start_up() -> Iterator[Row]:
 
 def vector_instructions() -> Iterator[Row]:
     """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
-    from agents._inference import _dense, first_rows
-    from baselines._moves import Lanes, best_moves
-    from baselines._problem import Problem
-    from conwip_gym._features import describe_jobs
-    from conwip_gym._recurrence import lane_makespans
-    from conwip_gym._state import Lines
+    from agents.network.v1 import _dense, first_rows
+    from baselines.core.problem import Problem
+    from baselines.search.moves import Lanes, best_moves
+    from conwip_gym.features.state import Lines
+    from conwip_gym.features.v1 import describe_jobs
+    from conwip_gym.kernels.recurrence import lane_makespans
 
     toy, values = generate(4, 3, 2), np.zeros(256, np.float32)
     makespans(toy, [range(4)])

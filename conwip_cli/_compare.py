@@ -7,12 +7,12 @@ from typer import Argument, Exit, Option
 
 import baselines
 import conwip_gym
-from baselines._paper import Enumeration, Experiment
-from baselines._records import update_records
+from baselines.experiments import update_records
+from baselines.studies import Enumeration, Experiment
 from conwip_cli import _shared
 from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
-from conwip_gym._checks import choice
-from conwip_gym._sets import RECORDS
+from conwip_gym.datasets import RECORDS
+from conwip_gym.support import choice
 
 
 def compare(

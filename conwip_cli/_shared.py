@@ -13,8 +13,8 @@ from typer import Option
 import agents
 import baselines
 from conwip_gym import Instance
-from conwip_gym._checks import choice
-from conwip_gym._files import find
+from conwip_gym.io import find
+from conwip_gym.support import choice
 
 METHODS = (*baselines.METHODS, *agents.METHODS)
 IMAGES = (".png", ".svg", ".pdf")

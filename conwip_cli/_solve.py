@@ -10,10 +10,10 @@ from typer import Argument, Option
 
 import baselines
 import conwip_gym
-from baselines._result import Budget
+from baselines.core import Budget
 from conwip_cli import _shared
 from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
-from conwip_gym._export import SUFFIXES
+from conwip_gym.io import SUFFIXES
 
 Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
 Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]

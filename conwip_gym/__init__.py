@@ -3,16 +3,14 @@
 import gymnasium as _gymnasium
 
 from conwip_gym import generators
-from conwip_gym._env import ConwipEnv
-from conwip_gym._evaluation import Schedule, makespan, makespans, schedule
-from conwip_gym._export import write_schedule
-from conwip_gym._features import FEATURE_NAMES
-from conwip_gym._files import load, read
-from conwip_gym._gantt import gantt
-from conwip_gym._instance import Instance
-from conwip_gym._sets import SETS, benchmark, best_known, best_known_sequence
-from conwip_gym._vector import ConwipVectorEnv
+from conwip_gym.datasets import SETS, benchmark, best_known, best_known_sequence
+from conwip_gym.envs import ConwipEnv, ConwipVectorEnv
+from conwip_gym.features import FEATURE_NAMES
 from conwip_gym.generators import generate
+from conwip_gym.io import load, read, write_schedule
+from conwip_gym.legacy import keep_old_paths as _keep_old_paths
+from conwip_gym.model import Instance, Schedule, makespan, makespans, schedule
+from conwip_gym.plots import gantt
 
 __all__ = [
     "FEATURE_NAMES",
@@ -36,3 +34,4 @@ __all__ = [
 ]
 
 _gymnasium.register("Conwip-v0", entry_point="conwip_gym:ConwipEnv", vector_entry_point="conwip_gym:ConwipVectorEnv")
+_keep_old_paths(__name__)

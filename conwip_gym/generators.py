@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from conwip_gym._checks import choice, whole
-from conwip_gym._instance import Instance
-from conwip_gym._jit import Array
+from conwip_gym.kernels import Array
+from conwip_gym.model import Instance
+from conwip_gym.support import choice, whole
 
 __all__ = ["FAMILIES", "bottleneck", "generate", "job_correlated", "machine_correlated", "skewed", "uniform"]
 

@@ -11,10 +11,10 @@ from oracle import lines, optimum, span
 
 import agents
 import baselines
-from agents._inference import SHORTLIST, first_rows, play
-from agents._network import Network, summarise
+from agents.adapters.torch_v1 import Network, summarise
+from agents.network.v1 import SHORTLIST, first_rows, play
 from conwip_gym import Instance, generate
-from conwip_gym._state import Lines, States
+from conwip_gym.features.state import Lines, States
 
 AGENT = agents.load()
 LINE = generate(30, 10, 6, seed=0)

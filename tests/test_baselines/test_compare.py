@@ -7,8 +7,8 @@ import pytest
 from distributed import LocalCluster
 
 from baselines import Comparison, Result, Table, compare
-from baselines._paper import Enumeration, Experiment
-from baselines._records import update_records
+from baselines.experiments.records import update_records
+from baselines.studies.paper import Enumeration, Experiment
 from conwip_gym import Instance, best_known, best_known_sequence, generate, load
 
 LINES = [generate(9, 4, 3, seed=seed) for seed in range(6)]

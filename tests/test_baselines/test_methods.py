@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from oracle import lines, optimum, span
 
 from baselines import METHODS, lower_bound, solve, study_cards
-from baselines._moves import Lanes, best_moves
-from baselines._problem import Problem
+from baselines.core.problem import Problem
+from baselines.search.moves import Lanes, best_moves
 from conwip_gym import Instance, benchmark, best_known, generate, load
 
 
@@ -84,7 +84,7 @@ def test_exact_equals_enumeration_and_the_bound_lies_below(line):
 
 
 def test_cp_sat_finds_the_optimum_without_a_good_start(monkeypatch):
-    monkeypatch.setattr("baselines._exact.iterated_greedy", lambda *_: np.arange(6))
+    monkeypatch.setattr("baselines.exact.positions.iterated_greedy", lambda *_: np.arange(6))
     line = generate(6, 4, 3, seed=2)
     assert solve(line, "exact").makespan == optimum(line) < span(line, range(6))
 

@@ -180,7 +180,7 @@ def test_the_native_vector_environment_equals_the_synchronous_one(options, autor
 
 
 def test_seeds_repeat_and_environments_differ_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr("conwip_gym._threads._WORK_PER_THREAD", 1)
+    monkeypatch.setattr("conwip_gym.kernels.threads._WORK_PER_THREAD", 1)
     runs = []
     for threads, seed in ((1, 0), (3, 0), (3, None)):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)

@@ -98,7 +98,7 @@ def large_batch():
 @pytest.mark.parametrize("start", ["fork", "spawn"])
 def test_threads_change_no_result_and_hang_no_worker(monkeypatch, start):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
-    monkeypatch.setattr("conwip_gym._threads._WORK_PER_THREAD", 1)
+    monkeypatch.setattr("conwip_gym.kernels.threads._WORK_PER_THREAD", 1)
     alone = large_batch()
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
     assert large_batch() == alone
@@ -108,6 +108,6 @@ def test_threads_change_no_result_and_hang_no_worker(monkeypatch, start):
 
 
 def test_it_runs_with_nowhere_to_cache():
-    code = "import conwip_gym as c; print(c.makespan(c.Instance([[3]]), [0]), c._recurrence.advance.stats.cache_path)"
+    code = "import conwip_gym as c; print(c.makespan(c.Instance([[3]]), [0]), c.kernels.recurrence.advance.stats.cache_path)"
     nowhere = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserWideCacheLocator", "HOME": os.devnull, "XDG_CACHE_HOME": os.devnull}
     assert subprocess.check_output([sys.executable, "-c", code], env=os.environ | nowhere, text=True) == "3 None\n"

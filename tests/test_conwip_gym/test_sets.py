@@ -5,7 +5,7 @@ import pytest
 from oracle import span
 
 from conwip_gym import SETS, Instance, benchmark, best_known, best_known_sequence, generate, load, makespan
-from conwip_gym._sets import RECORDS, read_records
+from conwip_gym.datasets.sets import RECORDS, read_records
 
 
 def test_ta001_is_taillards():

@@ -1,0 +1,3 @@
+"""Training runs. Importing this loads torch."""
+
+__all__ = []

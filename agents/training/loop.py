@@ -1,0 +1,161 @@
+"""A training run, top to bottom: MaskablePPO, then refining, with validation and checkpoints on the way."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import torch
+from rich.console import Console
+from rich.progress import Progress
+from torch.utils.tensorboard import SummaryWriter
+
+import baselines
+from agents._agent import Agent
+from agents._settings import Settings
+from agents.adapters import SequencerPolicy
+from agents.training import run_folder
+from agents.training.ppo import PPOStage
+from agents.training.refine import Refiner
+
+_VALIDATION_INSTANCES = 256
+_VALIDATIONS = 20  # A run has at least this many validations and checkpoints,
+_CHECKPOINT_SECONDS = 60  # and they are at most this far apart.
+_TRAINING_STREAM, _VALIDATION_STREAM = 1, 2
+
+
+class _Validation:
+    """Held-out instances from the training distribution, on a random stream of their own."""
+
+    def __init__(self, settings: Settings) -> None:
+        rng = np.random.default_rng([_VALIDATION_STREAM, settings.seed, _VALIDATION_STREAM])
+        self._lines = [settings.draw(rng) for _ in range(_VALIDATION_INSTANCES)]
+        self._rivals = {
+            name: np.array([baselines.solve(line, name).makespan for line in self._lines])
+            for name in ("conwip-neh", "centre")
+        }
+
+    def score(self, agent: Agent) -> dict[str, float]:
+        """The greedy pass's mean makespan, and its mean % above each rival."""
+        ours = np.array([agent.solve(line).makespan for line in self._lines])
+        gaps = {f"vs_{name.replace('-', '_')}": 100 * (ours / theirs - 1) for name, theirs in self._rivals.items()}
+        return {name: round(float(values.mean()), 4) for name, values in {"makespan": ours, **gaps}.items()}
+
+
+class _Run:
+    def __init__(self, folder: Path, settings: Settings) -> None:
+        self.folder, self.settings = folder, settings
+        self.ppo = PPOStage(settings)
+        self.policy = cast(SequencerPolicy, self.ppo.model.policy)
+        self.refiner = Refiner(self.policy.network, settings.draw)
+        self.optimizers = [*self.ppo.optimizers, *self.refiner.optimizers]
+        self.rng = np.random.default_rng([_TRAINING_STREAM, settings.seed, _TRAINING_STREAM])
+        self.validation = _Validation(settings)
+        self.curve: list[dict[str, Any]] = []
+        self.steps, self.seconds = 0, 0.0
+
+    def restore(self, checkpoint: dict[str, Any]) -> None:
+        self.policy.network.load_state_dict(checkpoint["network"])
+        for optimizer, state in zip(self.optimizers, checkpoint["optimizers"], strict=True):
+            optimizer.load_state_dict(state)
+        self.rng.bit_generator.state, self.curve = checkpoint["rng"], checkpoint["curve"]
+        self.steps, self.seconds = self.curve[-1]["steps"], self.curve[-1]["seconds"]
+        self._keep_if_best()
+
+    @property
+    def done(self) -> float:
+        """The share of the budget that is used."""
+        steps, seconds = self.settings.steps, self.settings.time_limit
+        return max(self.steps / steps if steps else 0, self.seconds / seconds if seconds else 0)
+
+    def update(self) -> str:
+        """One update of the stage that is due. In each, the learning rate falls from the full rate to nothing."""
+        switch, rate = 1 - self.settings.refine, self.settings.learning_rate
+        if self.done < switch:
+            self.steps += self.ppo.update(self.rng, rate * (1 - self.done / switch))
+            return "ppo"
+        self.steps += self.refiner.update(self.rng, rate * (1 - self.done) / (1 - switch))
+        return "refine"
+
+    def checkpoint(self, stage: str, board: SummaryWriter) -> None:
+        scores = self.validation.score(Agent.from_policy(self.policy))
+        self.curve.append({"steps": self.steps, "seconds": round(self.seconds, 2), "stage": stage, **scores})
+        optimizers = [optimizer.state_dict() for optimizer in self.optimizers]
+        state = {"network": self.policy.network.state_dict(), "optimizers": optimizers, "curve": self.curve}
+        run_folder.save_checkpoint(self.folder, {**state, "rng": self.rng.bit_generator.state})
+        self._keep_if_best()
+        for name, value in scores.items():
+            board.add_scalar(f"validation/{name}", value, self.steps)
+        board.flush()
+
+    def _keep_if_best(self) -> None:
+        if self.curve[-1]["vs_conwip_neh"] <= min(row["vs_conwip_neh"] for row in self.curve):
+            agent = Agent.from_policy(self.policy)
+            agent.info = {"settings": asdict(self.settings), "validation": self.curve[-1]}
+            agent.save(self.folder, overwrite=True)
+
+
+def run(folder: Path, settings: Settings, resume: bool, overwrite: bool, progress: bool) -> None:
+    _check_device(settings.device)
+    with run_folder.claim(folder, settings, resume, overwrite) as checkpoint, _torch_threads(settings.threads):
+        state = _Run(folder, settings)
+        if checkpoint:
+            state.restore(checkpoint)
+        board = SummaryWriter(str(folder / run_folder.BOARD), purge_step=state.steps + 1)
+        with board, Progress(console=Console(stderr=True), disable=not progress) as bar, _held_interrupt() as stop:
+            task = bar.add_task("Training", total=1)
+            started, saved_share, saved_seconds = time.perf_counter() - state.seconds, state.done, state.seconds
+            while state.done < 1:
+                stage = state.update()
+                state.seconds = time.perf_counter() - started
+                due = state.done - saved_share > 1 / _VALIDATIONS or state.seconds - saved_seconds > _CHECKPOINT_SECONDS
+                stopping = stop.is_set()
+                if due or stopping or state.done >= 1:
+                    state.checkpoint(stage, board)
+                    saved_share, saved_seconds = state.done, state.seconds
+                    text = "{stage}: {vs_conwip_neh:+.2f}% on CONWIP-NEH, {vs_centre:+.2f}% on Centre"
+                    bar.update(task, description=text.format(**state.curve[-1]))
+                bar.update(task, completed=state.done)
+                if stopping:
+                    raise KeyboardInterrupt
+
+
+def _check_device(device: str) -> None:
+    try:
+        torch.zeros(1, device="cpu" if device == "auto" else device).cpu()
+    except (RuntimeError, AssertionError, ImportError) as error:
+        raise ValueError(f"torch cannot use the device {device!r}: {str(error).splitlines()[0]}") from None
+
+
+@contextmanager
+def _torch_threads(count: int) -> Iterator[None]:
+    before = torch.get_num_threads()
+    torch.set_num_threads(count)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
+
+
+@contextmanager
+def _held_interrupt() -> Iterator[threading.Event]:
+    """Turn the first Ctrl-C into an event, so that the checkpoint is not taken in the middle of an update."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+
+    def hold(*_: Any) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, hold)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,76 @@
+"""A proven optimum by OR-Tools CP-SAT, on a model that assigns jobs to positions."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from baselines.core import Budget, Problem
+from baselines.exact.bound import whole_bound
+from baselines.search import iterated_greedy
+from conwip_gym.kernels import Array, fill_heads
+from conwip_gym.support import require
+
+DEFAULT_SECONDS = 60.0
+_SECONDS_PER_TERM = 2e-5  # Building and loading the model cannot be cut short, so it is tried only if this fits.
+
+
+def cp_sat() -> Any:
+    return require("ortools.sat.python.cp_model", "exact")
+
+
+def exact(problem: Problem, rng: np.random.Generator, budget: Budget, start: Array | None) -> tuple[Array, int]:
+    """The best sequence found and a lower bound, which meet if it is optimal. One thread."""
+    too_large = problem.times.size * len(problem.times) * _SECONDS_PER_TERM > budget.left or problem.times.sum() > 2**50
+    warm = budget if too_large else Budget(budget.seconds / 5, 2000)
+    sequence, bound = iterated_greedy(problem, rng, warm, start), whole_bound(problem)
+    budget.interrupted = warm.interrupted
+    if too_large or budget.interrupted or problem.makespan(sequence) == bound:
+        return sequence, bound
+    try:
+        model, at = _model(problem, sequence, bound)
+    except KeyboardInterrupt:
+        budget.interrupted = True
+        return sequence, bound
+    solver = cp_sat().CpSolver()
+    solver.parameters.max_time_in_seconds = max(budget.left, 0)
+    solver.parameters.num_workers = 1
+    solver.parameters.random_seed = int(rng.integers(2**31))
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as pool:  # This thread stays free to hear Ctrl-C.
+        search = pool.submit(solver.solve, model)
+        while not search.done():
+            try:
+                wait([search], 0.02)
+            except KeyboardInterrupt:
+                budget.interrupted = True
+            if budget.interrupted:
+                solver.stop_search()
+    if search.result() in (cp_sat().OPTIMAL, cp_sat().FEASIBLE):
+        sequence = np.array([[solver.value(x) for x in row] for row in at]).argmax(axis=1)
+        bound = max(bound, round(solver.best_objective_bound))
+    return sequence, bound
+
+
+def _model(problem: Problem, hint: Array, bound: int) -> tuple[Any, list[list[Any]]]:
+    times, cards = problem.times, problem.cards
+    jobs, machines = times.shape
+    heads = np.zeros((jobs + 1, machines), np.int64)
+    fill_heads(times, cards, hint, heads, 0)
+    model = cp_sat().CpModel()
+    at = [[model.new_bool_var("") for _ in range(jobs)] for _ in range(jobs)]  # [position][job]
+    finish = [[model.new_int_var(0, int(heads[-1, -1]), "") for _ in range(machines)] for _ in range(jobs)]
+    for k in range(jobs):
+        model.add_exactly_one(at[k])
+        model.add_exactly_one(row[k] for row in at)
+        for job in range(jobs):
+            model.add_hint(at[k][job], int(hint[k] == job))
+        for j in range(machines):
+            start = finish[k][j] - cp_sat().LinearExpr.weighted_sum(at[k], times[:, j].tolist())
+            model.add(start >= (finish[k][j - 1] if j else finish[k - cards][-1] if k >= cards else 0))
+            if k:
+                model.add(start >= finish[k - 1][j])
+            model.add_hint(finish[k][j], int(heads[k + 1, j]))
+    model.add(finish[-1][-1] >= bound)
+    model.minimize(finish[-1][-1])
+    return model, at

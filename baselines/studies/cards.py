@@ -1,0 +1,99 @@
+"""How many cards a line needs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from baselines.core import Result
+from baselines.experiments import Table
+from baselines.methods import solve
+from conwip_gym import Instance, Schedule, makespan, schedule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_EVERY_COUNT_UP_TO = 24
+
+
+@dataclass(frozen=True)
+class CardStudy:
+    """The best schedule found for each card count, and the fewest cards within `tolerance` % of the unlimited line."""
+
+    schedules: dict[int, Schedule]
+    unlimited: Schedule
+    tolerance: float
+    fewest: int
+
+    def table(self) -> Table:
+        rows = []
+        for cards, plan in [*self.schedules.items(), ("no limit", self.unlimited)]:
+            span, least = plan.makespan, self.unlimited.makespan
+            throughput = f"{len(plan.sequence) / span:.4g}" if span else None
+            rows.append([cards, span, 100 * (span - least) / (least or 1), throughput, plan.mean_flow_time])
+        header = ["cards", "makespan", "% above no limit", "throughput", "mean flow time"]
+        return Table("Each card count with its own sequence; throughput is jobs per unit of time", header, rows)
+
+    def plot(self) -> "Figure":
+        from matplotlib.figure import Figure
+        from matplotlib.ticker import MaxNLocator
+
+        figure = Figure((11, 3.4), layout="constrained")
+        curves = {
+            "makespan": [plan.makespan for plan in self.schedules.values()],
+            "throughput (jobs per unit of time)": [
+                len(p.sequence) / (p.makespan or math.nan) for p in self.schedules.values()
+            ],
+            "mean flow time": [plan.mean_flow_time for plan in self.schedules.values()],
+        }
+        for axes, (name, values) in zip(figure.subplots(1, 3), curves.items(), strict=True):
+            axes.plot(list(self.schedules), values, "o-", markersize=4)
+            axes.axvline(
+                self.fewest, color="tab:red", ls="--", label=f"{self.fewest} cards: within {self.tolerance:g}%"
+            )
+            axes.update_datalim([(1, 0)])
+            axes.set(xlabel="cards", title=name, ymargin=0.06, ylim=(0, None))
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.grid(alpha=0.3)
+        figure.axes[0].legend(frameon=False)
+        return figure
+
+
+def study_cards(
+    line: Instance, solver: Callable[[Instance], Result] | None = None, *, tolerance: float = 1.0
+) -> CardStudy:
+    """Sequence `line` anew for each card count, by `solver` or else by 200 rounds of iterated greedy.
+
+    Every sequence found is tried with every count, so more cards never show a longer makespan. Counts go up until they
+    match the unlimited line; past 24 they are thinned out, except around the answer.
+    """
+    if not 0 <= tolerance < math.inf:
+        raise ValueError(f"tolerance is a percentage of 0 or more, not {tolerance}")
+    sequences: list[list[int]] = []
+
+    def search(cards: int | None) -> None:
+        limited = line.with_cards(cards)
+        result = solver(limited) if solver else solve(limited, "ig", iterations=200)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        sequences.append(result.sequence)
+
+    def best(cards: int | None) -> Schedule:
+        limited = line.with_cards(cards)
+        return schedule(limited, min(sequences, key=lambda sequence: makespan(limited, sequence)))
+
+    search(None)
+    counts: list[int] = []
+    while not counts or best(counts[-1]).makespan > best(None).makespan:
+        last = counts[-1] if counts else 0
+        counts.append(last + 1 if last < _EVERY_COUNT_UP_TO else min(last * 5 // 4, line.jobs))
+        search(counts[-1])
+    while True:
+        schedules, unlimited = {cards: best(cards) for cards in sorted({*counts})}, best(None)
+        enough = (c for c, plan in schedules.items() if plan.makespan <= unlimited.makespan * (1 + tolerance / 100))
+        fewest = next(enough, None)
+        below = max((cards for cards in counts if cards < (fewest or math.inf)), default=0)
+        if fewest == below + 1:
+            return CardStudy(schedules, unlimited, tolerance, below + 1)
+        counts.append((below + fewest) // 2 if fewest else below + 1)
+        search(counts[-1])

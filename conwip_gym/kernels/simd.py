@@ -1,0 +1,201 @@
+"""A vector of 16 numbers as a numba type, for kernels that handle 16 jobs or sequences at once.
+
+The recurrence carries a value from machine to machine, which LLVM's loop vectoriser will not keep in registers.
+These are LLVM's own portable vectors: one AVX-512 register, two of AVX2, four of NEON. They take `+ - * /` with a
+vector or a scalar. An `offset` counts elements from the start of a C-contiguous array, and is not checked.
+"""
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+from conwip_gym.kernels.jit import Array
+
+LANES = 16
+_INDEX = ir.IntType(32)
+
+
+def padded(count: int) -> int:
+    """Round `count` up to whole vectors."""
+    return -(-count // LANES) * LANES
+
+
+def aligned(shape: tuple[int, ...], dtype: np.dtype, allocate: Any = np.zeros) -> Array:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    memory = allocate(size + LANES, dtype)
+    skip = -memory.ctypes.data % 64 // dtype.itemsize
+    return memory[skip : skip + size].reshape(shape)
+
+
+class _Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        self.is_float = isinstance(dtype, types.Float)
+        super().__init__(name=f"Vector({dtype})")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
+
+
+def _shuffle(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INDEX, LANES), lanes))
+
+
+def _broadcast(builder: Any, scalar: Any) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(scalar.type, LANES), None), scalar, _INDEX(0))
+    return _shuffle(builder, first, first, [0] * LANES)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: _Vector) -> Any:
+    if isinstance(given, _Vector):
+        return value
+    return _broadcast(builder, context.cast(builder, value, given, wanted.dtype))
+
+
+def _common(*operands: Any) -> _Vector:
+    vectors = {operand for operand in operands if isinstance(operand, _Vector)}
+    if len(vectors) != 1:
+        raise TypeError(f"expected vectors of one type, got {operands}")
+    return vectors.pop()
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, at: int = 0) -> Any:
+    """Point at the vector that arguments `at` (an array) and `at + 1` (an offset) name."""
+    array = signature.args[at]
+    if array.layout != "C":
+        raise TypeError(f"vectors need a C-contiguous array, got {array}")
+    data = context.make_array(array)(context, builder, args[at]).data
+    offset = context.cast(builder, args[at + 1], signature.args[at + 1], types.intp)
+    return builder.bitcast(builder.gep(data, [offset]), context.get_value_type(_Vector(array.dtype)).as_pointer())
+
+
+def _less(builder: Any, vector: _Vector, a: Any, b: Any) -> Any:
+    return builder.fcmp_ordered("<", a, b) if vector.is_float else builder.icmp_signed("<", a, b)
+
+
+@intrinsic
+def load(_: Any, array: Any, offset: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, args), align=1)
+
+    return _Vector(array.dtype)(array, offset), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
+    """Write a vector, or a scalar 16 times."""
+    vector = _common(_Vector(array.dtype), value)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        lanes = _as_vector(context, builder, args[2], value, vector)
+        builder.store(lanes, _pointer(context, builder, signature, args), align=1)
+
+    return types.void(array, offset, value), generate
+
+
+@intrinsic
+def splat(_: Any, array: Any, scalar: Any) -> Any:
+    """`scalar` in every lane, in the element type of `array`."""
+    vector = _Vector(array.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _as_vector(context, builder, args[1], scalar, vector)
+
+    return vector(array, scalar), generate
+
+
+@intrinsic
+def transpose(_: Any, source: Any, start: Any, target: Any, offset: Any) -> Any:
+    """Write the 16 x 16 block at `start` of `source` to `offset` of `target`, rows and columns swapped."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        read, write = (_pointer(context, builder, signature, args, at) for at in (0, 2))
+        rows = [builder.load(builder.gep(read, [_INDEX(i)]), align=1) for i in range(LANES)]
+        half = LANES // 2
+        zips = [[first + i // 2 + i % 2 * LANES for i in range(LANES)] for first in (0, half)]
+        for _round in range(4):  # Four perfect shuffles transpose 2^4 rows.
+            rows = [_shuffle(builder, rows[i], rows[i + half], lanes) for i in range(half) for lanes in zips]
+        for i, row in enumerate(rows):
+            builder.store(row, builder.gep(write, [_INDEX(i)]), align=1)
+
+    return types.void(source, start, target, offset), generate
+
+
+@intrinsic
+def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then if a < b else otherwise`. Scalars among the last two take the type of the first two."""
+    compared = _common(a, b)
+    result = next((x for x in (then, otherwise) if isinstance(x, _Vector)), compared)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wanted = (compared, compared, result, result)
+        x, y, yes, no = (_as_vector(context, builder, *each) for each in zip(args, signature.args, wanted, strict=True))
+        return builder.select(_less(builder, compared, x, y), yes, no)
+
+    return result(a, b, then, otherwise), generate
+
+
+def _combine(builder: Any, vector: _Vector, name: str, a: Any, b: Any) -> Any:
+    if name == "min":
+        return builder.select(_less(builder, vector, a, b), a, b)
+    if name == "max":
+        return builder.select(_less(builder, vector, b, a), a, b)
+    if vector.is_float:
+        return getattr(builder, f"f{name}")(a, b, flags=("contract",))
+    return getattr(builder, name)(a, b)
+
+
+def _lanewise(name: str) -> Any:
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        vector = _common(a, b)
+
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            x, y = (_as_vector(context, builder, *each, vector) for each in zip(args, signature.args, strict=True))
+            return _combine(builder, vector, name, x, y)
+
+        return vector(a, b), generate
+
+    return apply
+
+
+def _reduction(name: str) -> Any:
+    @intrinsic
+    def apply(_: Any, vector: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            value = args[0]
+            for step in (8, 4, 2, 1):
+                other = _shuffle(builder, value, value, [i ^ step for i in range(LANES)])
+                value = _combine(builder, vector, name, value, other)
+            return builder.extract_element(value, _INDEX(0))
+
+        return vector.dtype(vector), generate
+
+    return apply
+
+
+def _define_operator(name: str, *operators: Any) -> None:
+    apply = _lanewise(name)
+
+    def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants the signature of the lambda
+        return (lambda a, b: apply(a, b)) if isinstance(a, _Vector) or isinstance(b, _Vector) else None
+
+    for each in operators:
+        overload(each)(choose)
+
+
+maximum, minimum = _lanewise("max"), _lanewise("min")
+lane_sum, lane_min = _reduction("add"), _reduction("min")
+_define_operator("add", operator.add, operator.iadd)
+_define_operator("sub", operator.sub, operator.isub)
+_define_operator("mul", operator.mul)
+_define_operator("div", operator.truediv)
