@@ -18,9 +18,8 @@ from baselines.core import Budget, Problem
 from baselines.methods import compile_method
 from conwip_gym import Instance, makespan
 from conwip_gym.features import Lines, States
-from conwip_gym.kernels import Array
 from conwip_gym.model import checked_instance
-from conwip_gym.support import whole
+from conwip_gym.support import Array, whole
 
 _SHIPPED = Path(__file__).parent / "pretrained"
 _BEAM_SHARE = 0.4  # Of a time limit that iterated greedy shares.

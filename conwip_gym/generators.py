@@ -7,9 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from conwip_gym.kernels import Array
 from conwip_gym.model import Instance
-from conwip_gym.support import choice, whole
+from conwip_gym.support import Array, choice, whole
 
 __all__ = ["FAMILIES", "bottleneck", "generate", "job_correlated", "machine_correlated", "skewed", "uniform"]
 

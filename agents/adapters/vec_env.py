@@ -7,7 +7,7 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
 from conwip_gym import ConwipVectorEnv
-from conwip_gym.kernels import Array
+from conwip_gym.support import Array
 
 
 class ConwipVecEnv(VecEnv):

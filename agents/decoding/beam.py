@@ -7,7 +7,8 @@ import numpy as np
 from agents.network import SHORTLIST, Scratch, Verdicts, Weights, first_rows, judge
 from baselines.core import Budget
 from conwip_gym.features import Lines, States, append
-from conwip_gym.kernels import Array, kernel
+from conwip_gym.kernels import kernel
+from conwip_gym.support import Array
 
 _DOUBT = 0.1  # What a unit of log-probability against the last step counts, in mean processing times.
 _MEMORY = 256 * 2**20  # Bytes for the states of a beam whose width follows from a time limit.

@@ -12,8 +12,7 @@ import numpy as np
 
 from agents.network.v1 import weight_shapes
 from conwip_gym.features import FEATURE_VERSION
-from conwip_gym.kernels import Array
-from conwip_gym.support import write_atomically
+from conwip_gym.support import Array, write_atomically
 
 FORMAT = 1
 MANIFEST = "agent.json"

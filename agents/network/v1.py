@@ -21,7 +21,6 @@ from conwip_gym.features import (
 )
 from conwip_gym.kernels import (
     LANES,
-    Array,
     aligned,
     kernel,
     lane_min,
@@ -33,6 +32,7 @@ from conwip_gym.kernels import (
     store,
     where_less,
 )
+from conwip_gym.support import Array
 
 SHORTLIST = 8  # Sampling, the beam and the refining stage consider this many of the best-scored jobs.
 SUMMARY = STATE_FEATURES + 3 * JOB_FEATURES

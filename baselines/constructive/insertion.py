@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.core import Problem
-from conwip_gym.kernels import Array, fill_heads, kernel
+from conwip_gym.kernels import fill_heads, kernel
+from conwip_gym.support import Array
 
 
 class Paths(NamedTuple):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from baselines.core import Problem
-from conwip_gym.kernels import Array, advance, kernel
+from conwip_gym.kernels import advance, kernel
+from conwip_gym.support import Array
 
 
 def spt(problem: Problem, rng: np.random.Generator) -> Array:

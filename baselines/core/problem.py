@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from conwip_gym import Instance
-from conwip_gym.kernels import Array, sequence_makespan
+from conwip_gym.kernels import sequence_makespan
 from conwip_gym.model import narrowest_type
+from conwip_gym.support import Array
 
 _GRID = 2.0**44  # Times that are no short decimals are rounded to this many parts of their sum.
 

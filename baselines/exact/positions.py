@@ -8,8 +8,8 @@ import numpy as np
 from baselines.core import Budget, Problem
 from baselines.exact.bound import whole_bound
 from baselines.search import iterated_greedy
-from conwip_gym.kernels import Array, fill_heads
-from conwip_gym.support import require
+from conwip_gym.kernels import fill_heads
+from conwip_gym.support import Array, require
 
 DEFAULT_SECONDS = 60.0
 _SECONDS_PER_TERM = 2e-5  # Building and loading the model cannot be cut short, so it is tried only if this fits.

@@ -12,8 +12,7 @@ from baselines.experiments.table import Table
 from conwip_gym import best_known
 from conwip_gym.datasets import bundled
 from conwip_gym.io import csv_text
-from conwip_gym.kernels import Array
-from conwip_gym.support import choice, write_atomically
+from conwip_gym.support import Array, choice, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

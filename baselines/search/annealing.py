@@ -6,7 +6,8 @@ import numpy as np
 
 from baselines.core import Budget, Problem
 from baselines.search.moves import move
-from conwip_gym.kernels import Array, draw, kernel, sequence_makespan
+from conwip_gym.kernels import draw, kernel, sequence_makespan
+from conwip_gym.support import Array
 
 DEFAULT_EVALUATIONS = 10_000
 _HOT, _COLD = 0.2, 0.02  # In mean processing times: Osman and Potts' start, and their end of 1 on times of 1..99.

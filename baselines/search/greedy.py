@@ -12,7 +12,8 @@ import numpy as np
 from baselines.constructive import Paths, insert_all
 from baselines.core import Budget, Problem
 from baselines.search.moves import POSITION, REMOVED, SPAN, Lanes, best_moves, move
-from conwip_gym.kernels import LANES, Array, draw, kernel, sequence_makespan
+from conwip_gym.kernels import LANES, draw, kernel, sequence_makespan
+from conwip_gym.support import Array
 
 DEFAULT_ITERATIONS = 1000
 _REMOVED_JOBS = 2

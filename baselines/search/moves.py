@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.core import Problem
-from conwip_gym.kernels import LANES, Array, aligned, kernel, load, maximum, splat, store, where_less
+from conwip_gym.kernels import LANES, aligned, kernel, load, maximum, splat, store, where_less
+from conwip_gym.support import Array
 
 REMOVED, SPAN, POSITION = range(3)  # Rows of `Lanes.moves`.
 

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import Array
 from conwip_gym.model import Instance, checked_instance
-from conwip_gym.support import check_format, choice
+from conwip_gym.support import Array, check_format, choice
 
 SETS = ("paper", "taillard", "taillard-conwip")
 RECORDS = Path(__file__).parent / "data" / "best_known.json"

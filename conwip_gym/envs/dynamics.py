@@ -17,7 +17,8 @@ from conwip_gym.features import (
     rescale,
     restart,
 )
-from conwip_gym.kernels import LANES, Array, draw, kernel, load, padded, store, transpose
+from conwip_gym.kernels import LANES, draw, kernel, load, padded, store, transpose
+from conwip_gym.support import Array
 
 # A command of 0 or more appends that job. The others:
 OBSERVE = -1  # Change nothing.

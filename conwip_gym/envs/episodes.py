@@ -12,9 +12,9 @@ from gymnasium import spaces
 from conwip_gym.envs import dynamics
 from conwip_gym.features import FEATURES, LIMIT, Lines, States
 from conwip_gym.generators import FAMILIES
-from conwip_gym.kernels import Array, aligned, spread
+from conwip_gym.kernels import aligned, spread
 from conwip_gym.model import Instance, checked_instance
-from conwip_gym.support import choice, whole
+from conwip_gym.support import Array, choice, whole
 
 Size = int | tuple[int, int]
 Generator = Callable[[np.random.Generator], Any]

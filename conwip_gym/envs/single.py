@@ -8,9 +8,8 @@ import numpy as np
 
 from conwip_gym.envs.episodes import Episodes, option_instance
 from conwip_gym.envs.viewer import RENDER_FPS, RENDER_MODES, Viewer
-from conwip_gym.kernels import Array
 from conwip_gym.model import Instance
-from conwip_gym.support import choice
+from conwip_gym.support import Array, choice
 
 
 class ConwipEnv(gymnasium.Env[Any, Any]):

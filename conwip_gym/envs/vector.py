@@ -13,9 +13,8 @@ from gymnasium.vector.utils import batch_space
 from conwip_gym.envs.dynamics import DRAW, OBSERVE
 from conwip_gym.envs.episodes import Episodes, option_instance
 from conwip_gym.envs.viewer import RENDER_FPS, Viewer
-from conwip_gym.kernels import Array
 from conwip_gym.model import Instance
-from conwip_gym.support import choice, whole
+from conwip_gym.support import Array, choice, whole
 
 
 class ConwipVectorEnv(VectorEnv[Any, Any, Any]):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import Array, advance, kernel, padded
+from conwip_gym.kernels import advance, kernel, padded
 from conwip_gym.model import Instance
+from conwip_gym.support import Array
 
 
 class Lines(NamedTuple):

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from conwip_gym.features.state import Lines, States
-from conwip_gym.kernels import LANES, Array, kernel, load, maximum, minimum, splat, store, transpose
+from conwip_gym.kernels import LANES, kernel, load, maximum, minimum, splat, store, transpose
+from conwip_gym.support import Array
 
 FEATURE_VERSION = 1
 LIMIT = 10.0  # Every feature lies within plus and minus this.

@@ -1,6 +1,6 @@
 """How kernels are compiled and run, and the recurrence that they share. Not public."""
 
-from conwip_gym.kernels.jit import Array, kernel
+from conwip_gym.kernels.jit import kernel
 from conwip_gym.kernels.random import draw
 from conwip_gym.kernels.recurrence import advance, fill_heads, lane_makespans, sequence_makespan
 from conwip_gym.kernels.simd import (
@@ -21,7 +21,6 @@ from conwip_gym.kernels.threads import spread
 
 __all__ = [
     "LANES",
-    "Array",
     "advance",
     "aligned",
     "draw",

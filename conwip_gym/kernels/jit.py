@@ -1,15 +1,18 @@
-"""How every numba kernel of the project is compiled and cached."""
+"""The decorator of every numba kernel."""
 
+import gc
 import sys
 from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-from numpy.typing import NDArray
+from numba.core.registry import CPUDispatcher
 
-Array = NDArray[Any]
+from conwip_gym.kernels.cache import KernelCache
+from conwip_gym.kernels.linking import as_callee
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -17,30 +20,39 @@ def kernel(function: _Function) -> _Function:
 
     A kernel checks no index and cannot allocate: its caller hands it every array. That spares it numba's atomic
     reference counts, which cost more than the arithmetic of a short kernel. It is inlined into the kernels that call
-    it, since a tuple of arrays is otherwise passed as dozens of words.
+    it, since a tuple of arrays is otherwise passed as dozens of words. A branch on `argument is None` is settled
+    before compiling, so an optional argument costs nothing where it is left out.
     """
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder to cache in: a read-only install, and no home.
-        compiled = numba.njit(**options)(function)
-    compiled.is_conwip_kernel = True
-    return cast(_Function, compiled)
+    return cast(_Function, _Kernel(function))
 
 
-class _CompileNotice(event.Listener):
-    """Tells a person at a terminal, once, why the first call takes a while."""
+class _Kernel(CPUDispatcher):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, targetoptions=dict(_OPTIONS))
+        try:
+            self._cache = KernelCache(function)
+        except RuntimeError:  # No folder to cache in: a read-only install, and no home.
+            return
 
-    said = False
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """What another kernel finds under this one's name."""
+        _announce_compiling()
+        return as_callee(self.py_func)
 
-    def on_start(self, compilation: Any) -> None:
-        ours = hasattr(compilation.data["dispatcher"], "is_conwip_kernel")
-        if ours and not self.said and sys.stderr is not None and sys.stderr.isatty():
-            self.said = True
-            print("Compiling kernels for this machine; later runs reuse them.", file=sys.stderr, flush=True)
+    def compile(self, signature: Any) -> Any:
+        # The compiler makes millions of objects, and looking for cycles among them takes a tenth of its time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(signature)
+        finally:
+            if collecting:
+                gc.enable()
 
-    def on_end(self, compilation: Any) -> None:
-        pass
 
-
-event.register("numba:compile", _CompileNotice())
+@cache
+def _announce_compiling() -> None:
+    """Tell a person at a terminal, once, why the first call takes a while."""
+    if sys.stderr is not None and sys.stderr.isatty():
+        print("Compiling kernels for this machine; later runs reuse them.", file=sys.stderr, flush=True)

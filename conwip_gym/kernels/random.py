@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from conwip_gym.kernels.jit import Array, kernel
+from conwip_gym.kernels.jit import kernel
+from conwip_gym.support import Array
 
 
 @kernel

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from conwip_gym.kernels.jit import Array, kernel
+from conwip_gym.kernels.jit import kernel
 from conwip_gym.kernels.simd import LANES, load, maximum, splat, store, transpose
+from conwip_gym.support import Array
 
 
 @kernel

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from conwip_gym.kernels.jit import Array
+from conwip_gym.support import Array
 
 LANES = 16
 _INDEX = ir.IntType(32)
@@ -113,6 +113,34 @@ def splat(_: Any, array: Any, scalar: Any) -> Any:
     return vector(array, scalar), generate
 
 
+def _transpose_rounds() -> list[list[tuple[int, int, list[int]]]]:
+    """Four rounds of shuffles: for each new row, the two old rows that it comes from and its lanes among their 32.
+
+    Two rounds transpose the 4 x 4 blocks, and two move whole blocks. Each is one instruction or none on any processor.
+    """
+
+    def in_blocks(*pattern: int) -> list[int]:
+        return [block + lane for block in range(0, LANES, 4) for lane in pattern]
+
+    def exchange(row: int, step: int) -> tuple[int, int, list[int]]:
+        offset = row & step
+        lanes = [(lane & ~step) + offset + (LANES if lane & step else 0) for lane in range(LANES)]
+        return row & ~step, row | step, lanes
+
+    singles = in_blocks(0, 16, 1, 17), in_blocks(2, 18, 3, 19)
+    pairs = in_blocks(0, 1, 16, 17), in_blocks(2, 3, 18, 19)
+    upper = [row // 4 * 4 + row % 4 // 2 for row in range(LANES)]
+    return [
+        [(row & ~1, row | 1, singles[row % 2]) for row in range(LANES)],
+        [(upper[row], upper[row] + 2, pairs[row % 2]) for row in range(LANES)],
+        [exchange(row, 4) for row in range(LANES)],
+        [exchange(row, 8) for row in range(LANES)],
+    ]
+
+
+_TRANSPOSE_ROUNDS = _transpose_rounds()
+
+
 @intrinsic
 def transpose(_: Any, source: Any, start: Any, target: Any, offset: Any) -> Any:
     """Write the 16 x 16 block at `start` of `source` to `offset` of `target`, rows and columns swapped."""
@@ -120,10 +148,8 @@ def transpose(_: Any, source: Any, start: Any, target: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         read, write = (_pointer(context, builder, signature, args, at) for at in (0, 2))
         rows = [builder.load(builder.gep(read, [_INDEX(i)]), align=1) for i in range(LANES)]
-        half = LANES // 2
-        zips = [[first + i // 2 + i % 2 * LANES for i in range(LANES)] for first in (0, half)]
-        for _round in range(4):  # Four perfect shuffles transpose 2^4 rows.
-            rows = [_shuffle(builder, rows[i], rows[i + half], lanes) for i in range(half) for lanes in zips]
+        for round_ in _TRANSPOSE_ROUNDS:
+            rows = [_shuffle(builder, rows[first], rows[second], lanes) for first, second, lanes in round_]
         for i, row in enumerate(rows):
             builder.store(row, builder.gep(write, [_INDEX(i)]), align=1)
 
@@ -154,18 +180,21 @@ def _combine(builder: Any, vector: _Vector, name: str, a: Any, b: Any) -> Any:
     return getattr(builder, name)(a, b)
 
 
-def _lanewise(name: str) -> Any:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        vector = _common(a, b)
+def _lanewise(name: str, *functions: Any) -> None:
+    """Have each of `functions` apply the operation `name` to a vector and a vector or a scalar."""
 
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            x, y = (_as_vector(context, builder, *each, vector) for each in zip(args, signature.args, strict=True))
-            return _combine(builder, vector, name, x, y)
+    def typing(_: Any) -> Any:
+        return lambda a, b: _common(a, b) if isinstance(a, _Vector) or isinstance(b, _Vector) else None
 
-        return vector(a, b), generate
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = signature.return_type
+        x, y = (_as_vector(context, builder, *each, vector) for each in zip(args, signature.args, strict=True))
+        return _combine(builder, vector, name, x, y)
 
-    return apply
+    for function in functions:
+        type_callable(function)(typing)
+        for operands in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
+            lower_builtin(function, *operands)(generate)
 
 
 def _reduction(name: str) -> Any:
@@ -183,19 +212,18 @@ def _reduction(name: str) -> Any:
     return apply
 
 
-def _define_operator(name: str, *operators: Any) -> None:
-    apply = _lanewise(name)
-
-    def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants the signature of the lambda
-        return (lambda a, b: apply(a, b)) if isinstance(a, _Vector) or isinstance(b, _Vector) else None
-
-    for each in operators:
-        overload(each)(choose)
+def maximum(a: Any, b: Any) -> Any:
+    raise NotImplementedError("maximum takes vectors, which exist only inside kernels")
 
 
-maximum, minimum = _lanewise("max"), _lanewise("min")
+def minimum(a: Any, b: Any) -> Any:
+    raise NotImplementedError("minimum takes vectors, which exist only inside kernels")
+
+
 lane_sum, lane_min = _reduction("add"), _reduction("min")
-_define_operator("add", operator.add, operator.iadd)
-_define_operator("sub", operator.sub, operator.isub)
-_define_operator("mul", operator.mul)
-_define_operator("div", operator.truediv)
+_lanewise("max", maximum)
+_lanewise("min", minimum)
+_lanewise("add", operator.add, operator.iadd)
+_lanewise("sub", operator.sub, operator.isub)
+_lanewise("mul", operator.mul)
+_lanewise("div", operator.truediv)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import LANES, Array, fill_heads, kernel, lane_makespans, padded, sequence_makespan, spread
+from conwip_gym.kernels import LANES, fill_heads, kernel, lane_makespans, padded, sequence_makespan, spread
 from conwip_gym.model.instance import Instance, checked_instance
+from conwip_gym.support import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

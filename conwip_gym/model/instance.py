@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import Array
-from conwip_gym.support import whole
+from conwip_gym.support import Array, whole
 
 # No path through a schedule is longer than the sum of all times, so below these sums nothing overflows.
 _MAX_WHOLE_TOTAL = 2**63 - 1

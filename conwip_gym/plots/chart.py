@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conwip_gym.kernels import Array
 from conwip_gym.model import Instance, Schedule, schedule
+from conwip_gym.support import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,9 +1,15 @@
 """Stored files: a kill never leaves half of one, and each states its format version."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+
+def digest(content: str | bytes) -> str:
+    """Sixteen hexadecimal digits that stand for `content`."""
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:16]
 
 
 def check_format(source: object, found: object, known: int) -> None:

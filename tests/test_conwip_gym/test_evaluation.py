@@ -108,6 +108,7 @@ def test_threads_change_no_result_and_hang_no_worker(monkeypatch, start):
 
 
 def test_it_runs_with_nowhere_to_cache():
-    code = "import conwip_gym as c; print(c.makespan(c.Instance([[3]]), [0]), c.kernels.recurrence.advance.stats.cache_path)"
+    folder = "c.kernels.recurrence.advance.stats.cache_path"
+    code = f"import conwip_gym as c; print(c.makespan(c.Instance([[3]]), [0]), {folder})"
     nowhere = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserWideCacheLocator", "HOME": os.devnull, "XDG_CACHE_HOME": os.devnull}
     assert subprocess.check_output([sys.executable, "-c", code], env=os.environ | nowhere, text=True) == "3 None\n"
