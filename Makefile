@@ -1,7 +1,8 @@
 PYTHON ?= python3
+OLDEST_PYTHON ?= 3.10
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench clean
+.PHONY: install demo test test-oldest lint bench
 
 install: .venv/installed
 
@@ -11,21 +12,25 @@ install: .venv/installed
 	touch $@
 
 demo: install
-	$(BIN)/conwip train --out runs/demo --overwrite --jobs 10-30 --machines 10-20 --cards 5-25 --time-limit 60
-	$(BIN)/conwip compare --set paper --methods conwip-neh,centre,sa,agent:runs/demo,agent-beam:runs/demo
+	$(BIN)/conwip train --out runs/demo --overwrite --jobs 10-30 --machines 10-20 --cards 5-25 --steps 1500000
+	$(BIN)/conwip compare --set paper --methods conwip-neh,centre,sa,agent:runs/demo,agent-beam:runs/demo,agent
 
 test: install
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2
+
+# The oldest version of each direct dependency that pyproject.toml allows, on the oldest Python.
+test-oldest: install
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(OLDEST_PYTHON) .venv-oldest
+	$(BIN)/uv pip install --quiet --python .venv-oldest --resolution lowest-direct --all-extras -r pyproject.toml -e .
+	.venv-oldest/bin/pytest -q --numprocesses 2
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: install
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt scheptk
 	$(BIN)/python benchmarks/speed.py
-
-# numba notices a change to a kernel's own file, but not to a kernel that it calls.
-clean:
-	find conwip_gym baselines agents -name '*.nb[ic]' -delete

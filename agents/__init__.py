@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
 __all__ = ["METHODS", "Agent", "Settings", "load", "method", "train"]
-_NEED_TORCH = {"SequencerPolicy": "agents.adapters", "ConwipVecEnv": "agents.adapters"}
+_NEED_TORCH = ("SequencerPolicy", "ConwipVecEnv")
 
 
 def train(
@@ -29,24 +29,34 @@ def train(
     progress: bool = False,
     **settings: Any,
 ) -> Agent:
-    """Train an agent into the folder `out`, and return the one that did best on held-out instances.
+    """Train an agent with MaskablePPO, and then refine it.
 
-    `settings` are the fields of `Settings`. A folder that holds a run is refused, unless `overwrite` replaces it or
-    `resume` goes on from its last checkpoint, with its saved settings and, if given, a new budget.
+    Args:
+        out: The folder for the run and its best agent.
+        resume: Go on from the folder's last checkpoint, with its saved settings and, if given, a new budget.
+        overwrite: Replace the run in the folder, as soon as the new one has an agent.
+        progress: Show a progress bar.
+        **settings: The fields of `Settings`.
+
+    Returns:
+        The agent that did best on held-out instances.
+
+    Raises:
+        FileExistsError: The folder holds a run, and neither `resume` nor `overwrite` is set.
+        FileNotFoundError: There is no run to resume, and there are no settings for a new one.
+        ValueError: A setting is out of range, or differs from that of the resumed run.
+        ImportError: The `train` extra is not installed.
     """
-    folder = Path(out)
+    if resume and overwrite:
+        raise ValueError("give resume or overwrite, not both")
     Settings(**settings)  # A mistake should not wait for torch to load.
-    training = _require("agents.training.loop", "train")
-    if resume and (folder / "settings.json").exists():
-        new_budget = dict.fromkeys(("steps", "time_limit")) if settings.keys() & {"steps", "time_limit"} else {}
-        settings = {**_require("agents.training.run_folder", "train").saved_settings(folder), **new_budget, **settings}
-    training.run(folder, Settings(**settings), resume, overwrite, progress)
-    return load(folder)
+    _require("agents.training", "train").train(Path(out), settings, resume, overwrite, progress)
+    return load(out)
 
 
 def __getattr__(name: str) -> Any:
     if name in _NEED_TORCH:
-        return getattr(_require(_NEED_TORCH[name], "train"), name)
+        return getattr(_require("agents.adapters", "train"), name)
     raise AttributeError(f"module 'agents' has no attribute {name!r}")
 
 

@@ -3,34 +3,45 @@
 from collections.abc import Callable
 
 from agents._agent import load
+from agents.decoding import DECODINGS
 from baselines import Result
 from conwip_gym import Instance
 from conwip_gym.support import choice
 
-METHODS = ("agent", "agent-beam", "agent-ig")
+METHODS = tuple(DECODINGS)
 _DEFAULT_WIDTH = 256
 
 
 class _Method:
     def __init__(self, name: str) -> None:
         kind, _, path = name.partition(":")
-        self.__name__, self._kind = name, choice("method", kind, METHODS)
+        self.__name__, self._decoding = name, DECODINGS[choice("method", kind, DECODINGS)]
         self._agent = load(path or None)
         self.fingerprint = f"{kind} {self._agent.checksum}"
 
     def __call__(
         self, line: Instance, *, seed: int = 0, time_limit: float | None = None, iterations: int | None = None
     ) -> Result:
-        if self._kind == "agent":
-            return self._agent.solve(line)
-        width, improve = _DEFAULT_WIDTH if time_limit is None else None, self._kind == "agent-ig"
-        rounds = iterations if improve else None
+        improve = self._decoding.improve
+        if not self._decoding.beam:
+            return self._agent._one_pass(line, time_limit)
+        width, rounds = _DEFAULT_WIDTH if time_limit is None else None, iterations if improve else None
         return self._agent.solve(line, beam=width, time_limit=time_limit, improve=improve, iterations=rounds, seed=seed)
 
 
 def method(name: str) -> Callable[..., Result]:
-    """One of `METHODS`, with an optional `:PATH` of a saved agent, as a callable for `baselines.compare`.
+    """An agent as a callable for `baselines.compare`.
 
-    `agent` is one greedy pass under any budget. With no time limit, the beam has width 256.
+    `agent` is one greedy pass. With no time limit, the beam has width 256.
+
+    Args:
+        name: One of `METHODS`, with an optional `:PATH` of a saved agent.
+
+    Returns:
+        A function of an instance, and of `seed`, `time_limit` and `iterations`.
+
+    Raises:
+        ValueError: The name is unknown, or the saved agent is damaged.
+        FileNotFoundError: There is no agent at the path.
     """
     return _Method(name)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agents.network import checked_hidden
 from conwip_gym import Instance, generate
-from conwip_gym.envs import Size, checked_range
 from conwip_gym.generators import FAMILIES
-from conwip_gym.support import choice, positive, whole
+from conwip_gym.support import MOST_MACHINES, Size, choice, positive, whole, whole_range
 
 _MIX = {"uniform": 0.54, "bottleneck": 0.06, "job-correlated": 0.14, "machine-correlated": 0.06, "skewed": 0.2}
+_DEFAULT_STEPS = 2_000_000
+_MOST_JOBS, _MOST_THREADS = 5000, 1024  # MaskablePPO's buffer takes about a megabyte a job.
 
 
 @dataclass(frozen=True)
@@ -18,13 +20,22 @@ class Settings:
     """The settings of a run, saved beside its weights.
 
     Attributes:
-        jobs, machines, cards: A number or a `(low, high)` range. `cards=None` means no limit.
+        jobs: A number or a `(low, high)` range, up to 5,000.
+        machines: The same, up to 10,000.
+        cards: The same; `None` means no limit.
         generator: A family of `conwip_gym.generators`, or `"mix"`: all families, small sizes more often than large
             ones and, unless `cards` is given, card counts from very tight to none.
-        steps, time_limit: Training ends at the first of these to be reached; with neither, at 2 million steps.
+        seed: For the instances, the first weights and the sampling.
+        steps: Training ends after so many steps; 2 million if there is no time limit.
+        time_limit: Or after so many seconds, compiling left out, if that comes first.
         refine: The share of that budget that goes to the refining stage, after MaskablePPO.
         hidden: The width of the network's layers, a multiple of 16.
+        learning_rate: The rate at the start of each stage.
+        device: Passed on to torch.
         threads: How many threads torch may use.
+
+    Raises:
+        ValueError: A setting is out of range.
     """
 
     jobs: Size = 20
@@ -41,32 +52,41 @@ class Settings:
     threads: int = 1
 
     def __post_init__(self) -> None:
-        for name in ("jobs", "machines", "cards")[: 2 if self.cards is None else 3]:
-            object.__setattr__(self, name, checked_range(name, getattr(self, name)))
-        if self.steps is None and self.time_limit is None:
-            object.__setattr__(self, "steps", 2_000_000)
-        for name, least in (("seed", 0), ("steps", 1), ("threads", 1), ("hidden", 16)):
-            if name != "steps" or self.steps is not None:
-                object.__setattr__(self, name, whole(name, getattr(self, name), least))
+        steps = _DEFAULT_STEPS if self.steps is None and self.time_limit is None else self.steps
+        checked = {
+            "jobs": whole_range("jobs", self.jobs, most=_MOST_JOBS),
+            "machines": whole_range("machines", self.machines, most=MOST_MACHINES),
+            "cards": None if self.cards is None else whole_range("cards", self.cards),
+            "seed": whole("seed", self.seed, 0),
+            "steps": None if steps is None else whole("steps", steps),
+            "hidden": checked_hidden(self.hidden),
+            "threads": whole("threads", self.threads, most=_MOST_THREADS),
+        }
+        vars(self).update(checked)
         if self.time_limit is not None:
             positive("time_limit", self.time_limit)
         positive("learning_rate", self.learning_rate)
         choice("generator", self.generator, (*FAMILIES, "mix"))
         if not 0 <= self.refine <= 1:
             raise ValueError(f"refine is a share of the budget, from 0 to 1, not {self.refine}")
-        if self.hidden % 16:
-            raise ValueError(f"hidden must be a multiple of 16, not {self.hidden}")
 
     def draw(self, rng: np.random.Generator) -> Instance:
-        """A training instance."""
+        """A training instance.
+
+        Args:
+            rng: The generator to draw from.
+
+        Returns:
+            A new instance.
+        """
         cards = None if self.cards is None else _between(rng, self.cards)
         if self.generator != "mix":
             return generate(
                 _between(rng, self.jobs), _between(rng, self.machines), cards, family=self.generator, seed=rng
             )
-        low, high = checked_range("jobs", self.jobs)
+        low, high = whole_range("jobs", self.jobs)
         jobs = int(low * ((high + 1) / low) ** (rng.random() ** 2.5))
-        low, high = checked_range("machines", self.machines)
+        low, high = whole_range("machines", self.machines)
         machines = _between(rng, (low, high) if rng.random() < 0.3 else (max(low, high // 8), max(low, high * 3 // 5)))
         if self.cards is None and rng.random() < 0.75:
             cards = max(2, round(machines * math.exp(rng.normal(-0.25, 0.5))))
@@ -75,4 +95,4 @@ class Settings:
 
 
 def _between(rng: np.random.Generator, size: Size) -> int:
-    return int(rng.integers(*checked_range("size", size), endpoint=True))
+    return int(rng.integers(*whole_range("size", size), endpoint=True))

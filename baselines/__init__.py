@@ -1,9 +1,9 @@
 """Every solver that does not learn, and fair comparisons of any solvers."""
 
-from baselines.core import Result
+from baselines.core import Result, Table
 from baselines.exact import lower_bound
-from baselines.experiments import Comparison, Run, Table, compare
-from baselines.methods import METHODS, solve
+from baselines.experiments import Comparison, Run, compare
+from baselines.methods import METHODS, Report, report, solve
 from baselines.studies import CardStudy, study_cards
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
@@ -11,11 +11,13 @@ __all__ = [
     "METHODS",
     "CardStudy",
     "Comparison",
+    "Report",
     "Result",
     "Run",
     "Table",
     "compare",
     "lower_bound",
+    "report",
     "solve",
     "study_cards",
 ]

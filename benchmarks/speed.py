@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import re
 import statistics
 import subprocess
@@ -10,6 +11,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,18 +25,19 @@ import baselines
 from conwip_gym import FEATURE_NAMES, Instance, generate, makespan, makespans
 
 SIZE = {"jobs": 20, "machines": 10, "cards": 10}
+CONWIP = str(Path(sys.executable).with_name("conwip"))
 Row = list[Any]
 
 
-def medians(*functions: Callable[[], object], repeats: int = 9) -> list[float]:
+def medians(*functions: Callable[[], object], repeats: int = 9, warm_up: bool = True) -> list[float]:
     """Each function's median seconds. They take turns, so that a slow spell of the machine hits all alike."""
     seconds: list[list[float]] = [[] for _ in functions]
-    for _ in range(repeats + 1):
+    for _ in range(repeats + warm_up):
         for function, record in zip(functions, seconds, strict=True):
             started = time.perf_counter()
             function()
             record.append(time.perf_counter() - started)
-    return [statistics.median(record[1:]) for record in seconds]
+    return [statistics.median(record[-repeats:]) for record in seconds]
 
 
 @contextlib.contextmanager
@@ -77,11 +80,11 @@ def environments() -> Iterator[Row]:
     batches = batch("CartPole-v1"), batch("Conwip-v0", **SIZE), batch("Conwip-v0", **SIZE, observation="raw")
     steps = np.array([10_000] * 2 + [210 * 1024] * 3)
     pole, one, poles, many, raw = steps / medians(*singles, *batches)
-    yield ["one environment", "CartPole-v1", f"{one:,.0f} steps/s", one / pole, ">= 1"]
-    yield ["1,024 environments", "one environment", f"{many:,.0f} steps/s", many / one, ">= 25"]
+    yield ["one environment", "CartPole-v1", f"{one:,.0f} steps/s", one / pole]
+    yield ["1,024 environments", "one environment", f"{many:,.0f} steps/s", many / one]
     (fill,) = medians(lambda: np.ones((1024, 20, len(FEATURE_NAMES)), np.float32), repeats=99)
-    yield ["only filling their observations", "one environment", f"{1024 / fill:,.0f} steps/s", 1024 / fill / one, ""]
-    yield ["1,024 environments, raw", "1,024 CartPole-v1", f"{raw:,.0f} steps/s", raw / poles, ">= 0.5"]
+    yield ["only filling their observations", "one environment", f"{1024 / fill:,.0f} steps/s", 1024 / fill / one]
+    yield ["1,024 environments, raw", "1,024 CartPole-v1", f"{raw:,.0f} steps/s", raw / poles]
 
 
 def training_share() -> Iterator[Row]:
@@ -101,7 +104,7 @@ def training_share() -> Iterator[Row]:
         setattr(agents.ConwipVecEnv, name, timed(getattr(agents.ConwipVecEnv, name)))
     with tempfile.TemporaryDirectory() as folder:
         agents.train(folder, time_limit=10, refine=0, **SIZE)
-    yield ["environment in training", "wall time", f"{spent[0]:.2f} s", spent[0] / 10, "< 0.15"]
+    yield ["environment in training", "wall time", f"{spent[0]:.2f} s", spent[0] / 10]
 
 
 def kernels() -> Iterator[Row]:
@@ -110,18 +113,12 @@ def kernels() -> Iterator[Row]:
     line, sequence = generate(500, 20, seed=0), np.random.default_rng(0).permutation(500).tolist()
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
         rows = ";".join(",".join(map(str, row)) for row in line.times.T)
-        Path(folder, "line.txt").write_text(f"[JOBS=500]\n[MACHINES=20]\n[PT={rows}]\n")
+        Path(folder, "line.txt").write_text(f"[JOBS=500]\n[MACHINES=20]\n[PT={rows}]\n", "utf-8")
         peer = FlowShop(f"{folder}/line.txt")
     assert peer.Cmax(sequence) == makespan(line, sequence)
     for label, given in (("list", sequence), ("array", np.array(sequence))):
         ours, theirs = medians(lambda x=given: [makespan(line, x) for _ in range(200)], lambda: peer.Cmax(sequence))
-        yield [
-            f"makespan, 500x20, from {label}",
-            "scheptk Cmax",
-            f"{ours / 200 * 1e6:.1f} us",
-            200 * theirs / ours,
-            ">= 250",
-        ]
+        yield [f"makespan, 500x20, from {label}", "scheptk Cmax", f"{ours / 200 * 1e6:.1f} us", 200 * theirs / ours]
 
     small, many = (
         generate(50, 20, 10, seed=0),
@@ -130,12 +127,12 @@ def kernels() -> Iterator[Row]:
     assert np.array_equal(makespans(small, many), plain_makespans(small.times, 10, many))
     with one_thread():
         ours, theirs = medians(lambda: makespans(small, many), lambda: plain_makespans(small.times, 10, many))
-    yield ["makespans, 10,000 of 50x20", "scalar numba loop", f"{ours * 1e3:.1f} ms", theirs / ours, ">= 3"]
+    yield ["makespans, 10,000 of 50x20", "scalar numba loop", f"{ours * 1e3:.1f} ms", theirs / ours]
 
     line = line.with_cards(20)
     assert baselines.solve(line).sequence == plain_neh(line.times, 20).tolist()
     ours, theirs = medians(lambda: baselines.solve(line), lambda: plain_neh(line.times, 20), repeats=3)
-    yield ["conwip-neh, 500x20", "O(n^3 m) in numba", f"{ours * 1e3:.1f} ms", theirs / ours, ">= 40"]
+    yield ["conwip-neh, 500x20", "O(n^3 m) in numba", f"{ours * 1e3:.1f} ms", theirs / ours]
 
 
 def peak_bytes(solve: Callable[[Instance], object], line: Instance) -> int:
@@ -151,56 +148,55 @@ def scaling() -> Iterator[Row]:
     small, large = generate(200, 20, 20, seed=0), generate(2000, 20, 20, seed=0)
     for name, solve in (("conwip-neh", baselines.solve), ("agent", agents.load().solve)):
         slow, fast = medians(lambda f=solve: f(large), lambda f=solve: f(small))
-        yield [f"{name}, 2,000 jobs: time", "200 jobs", f"{slow * 1e3:.0f} ms", slow / fast, "<= 130"]
+        yield [f"{name}, 2,000 jobs: time", "200 jobs", f"{slow * 1e3:.0f} ms", slow / fast]
         peak = peak_bytes(solve, large)
-        yield [
-            f"{name}, 2,000 jobs: memory",
-            "200 jobs",
-            f"{peak / 1e6:.1f} MB",
-            peak / peak_bytes(solve, small),
-            "<= 10.5",
-        ]
+        yield [f"{name}, 2,000 jobs: memory", "200 jobs", f"{peak / 1e6:.1f} MB", peak / peak_bytes(solve, small)]
 
 
 def start_up() -> Iterator[Row]:
-    solve = [str(Path(sys.executable).with_name("conwip")), "solve", "ta001", "--cards", "5", "--method", "conwip-neh"]
+    solve = [CONWIP, "solve", "ta001", "--cards", "5", "--method", "conwip-neh"]
     commands = solve, [sys.executable, "-c", "import gymnasium, numba"]
     ours, theirs = medians(*(lambda x=x: subprocess.run(x, capture_output=True, check=True) for x in commands))
-    yield ["conwip solve, second run", "import gymnasium, numba", f"{ours:.2f} s", ours / theirs, "<= 2.5"]
+    yield ["conwip solve, second run", "import gymnasium, numba", f"{ours:.2f} s", ours / theirs]
+
+
+def first_runs() -> Iterator[Row]:
+    """Each from an empty kernel cache."""
+    step = "import gymnasium; env = gymnasium.make('conwip_gym:Conwip-v0', cards=10); env.reset(); env.step(0)"
+    least = "import gymnasium, numba, numpy; numba.njit(lambda a: a.sum())(numpy.ones(3))"
+
+    def cold(*command: str) -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True)
+
+    commands = (sys.executable, "-c", least), (sys.executable, "-c", step), (CONWIP, "solve", "ta011", "--cards", "5")
+    unit, stepped, solved = medians(*(partial(cold, *command) for command in commands), repeats=3, warm_up=False)
+    yield ["first step, empty cache", "compiling `a.sum()`", f"{stepped:.1f} s", stepped / unit]
+    yield ["first conwip solve, empty cache", "compiling `a.sum()`", f"{solved:.1f} s", solved / unit]
 
 
 def vector_instructions() -> Iterator[Row]:
     """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
-    from agents.network.v1 import _dense, first_rows
-    from baselines.core.problem import Problem
-    from baselines.search.moves import Lanes, best_moves
-    from conwip_gym.features.state import Lines
-    from conwip_gym.features.v1 import describe_jobs
-    from conwip_gym.kernels.recurrence import lane_makespans
+    from agents.network.v1.scoring import judge
+    from baselines.search.greedy import _search
+    from conwip_gym.kernels import kernel, lane_makespans
 
-    toy, values = generate(4, 3, 2), np.zeros(256, np.float32)
+    toy = generate(4, 3, 2)
     makespans(toy, [range(4)])
-    first_rows(Lines.of([toy]), 0)
-    best_moves(Problem.of(toy).times, 2, np.arange(4), Lanes.of(Problem.of(toy)), True)
-    _dense(values[:8].reshape(1, 1, 8), values, values, 0.0, values)
-    for kernel in (lane_makespans, describe_jobs, best_moves, _dense):
-        fresh = numba.njit(_nrt=False, error_model="numpy")(kernel.py_func)  # Cached code has no assembly to show.
-        fresh.compile(kernel.signatures[0])
-        count = len(
-            re.findall(r"v?(max|fmadd\d+)ps|v?pmaxs[dq]|(fmla|[fs]max)\s+v\d", fresh.inspect_asm(fresh.signatures[0]))
-        )
-        yield [f"{kernel.__name__}: vector max and fma", "", "instructions", count, ">= 1"]
+    agents.load().solve(toy, beam=1, improve=True, iterations=1)
+    for name, used in (("makespans", lane_makespans), ("agent", judge), ("ig", _search)):
+        fresh = kernel(used.py_func)
+        fresh._cache.disable()  # Cached code has no assembly to show.
+        fresh.compile(used.signatures[0])
+        assembly = fresh.inspect_asm(fresh.signatures[0])
+        count = len(re.findall(r"v?(max|fmadd\d+)ps|v?pmaxs[dq]|(fmla|[fs]max)\s+v\d", assembly))
+        yield [f"{name}: vector max and fma", "", f"{count} instructions", None]
 
 
 def main() -> None:
-    groups = environments, kernels, scaling, start_up, training_share, vector_instructions
-    rows = []
-    for group in (group for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:]):
-        for row in group():
-            sign, _, target = row[-1].partition(" ")
-            met = target and (row[-2] >= float(target) if sign == ">=" else row[-2] <= float(target))
-            rows.append([*row, target and ("yes" if met else "no")])
-    print(baselines.Table("", ["what", "against", "measured", "ratio", "target", "met"], rows).markdown())
+    groups = environments, kernels, scaling, start_up, first_runs, training_share, vector_instructions
+    rows = [row for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:] for row in group()]
+    print(baselines.Table("", ["what", "against", "measured", "ratio"], rows).markdown())
 
 
 if __name__ == "__main__":

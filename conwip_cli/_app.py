@@ -3,18 +3,20 @@
 import io
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from conwip_cli._compare import best_known, compare, paper
+from conwip_cli._shared import METHODS_HELP, say
 from conwip_cli._solve import cards, solve
 from conwip_cli._train import train
 from conwip_gym.support import MissingExtraError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (solve, cards, train, compare, paper, best_known):
-    app.command()(command)
+    app.command(epilog=METHODS_HELP if command in (solve, cards, compare) else None)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -36,7 +38,9 @@ def run(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the terminal cannot show must not cost the answer.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return app(arguments or ["--help"], prog_name="conwip", standalone_mode=False) or 0
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            return app(arguments or ["--help"], prog_name="conwip", standalone_mode=False) or 0
     except typer.Abort:
         return 130
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.

@@ -11,7 +11,7 @@ from baselines.experiments import update_records
 from baselines.studies import Enumeration, Experiment
 from conwip_cli import _shared
 from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
-from conwip_gym.datasets import RECORDS
+from conwip_gym.datasets import own_records
 from conwip_gym.support import choice
 
 
@@ -96,10 +96,11 @@ def paper(
 def best_known(
     results: Annotated[list[Path], Argument(help="Results files of `conwip compare --out`.")],
     file: Annotated[
-        Path, Option(help="The records to update; the package's own by default.", show_default=False)
-    ] = RECORDS,
+        Path | None, Option(help="The records to update; by default your own, which conwip reads beside its own.")
+    ] = None,
 ) -> None:
     """Update the best-known sequences of the sets paper and taillard-conwip from comparisons."""
+    file = file or own_records()
     improved = update_records(results, file)
     for name, (old, new) in improved.items():
         print(f"{name}: {old or 'none'} -> {new}")

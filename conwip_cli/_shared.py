@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -12,11 +12,15 @@ from typer import Option
 
 import agents
 import baselines
+from agents.decoding import DECODINGS
+from baselines.methods import REGISTRY
 from conwip_gym import Instance
 from conwip_gym.io import find
 from conwip_gym.support import choice
 
-METHODS = (*baselines.METHODS, *agents.METHODS)
+METHODS = {name: entry.summary for registry in (REGISTRY, DECODINGS) for name, entry in registry.items()}
+# The mark \b keeps the lines of a paragraph as they are.
+METHODS_HELP = "\b\nMethods:\n" + "\n".join(f"  {name:<12}{summary}" for name, summary in METHODS.items())
 IMAGES = (".png", ".svg", ".pdf")
 
 Cards = Annotated[int | None, Option(min=1, help="The number of cards. Without it: the instance's own, or no limit.")]
@@ -51,7 +55,7 @@ def read_source(source: str, cards: int | None, columns: str | None, **options: 
     finally:
         logger.removeHandler(handler)
     sizes = ", ".join(dict.fromkeys(f"{line.jobs} jobs on {line.machines} machines" for line in lines))
-    count = f"{len(lines)} instances of " * (len(lines) > 1)
+    count = f"{len(lines)} instances of " if len(lines) > 1 else ""
     return lines, "\n  ".join([f"Read {source}: {count}{sizes}", *dict.fromkeys(notes)])
 
 
@@ -67,7 +71,7 @@ def solver(name: str) -> Callable[..., baselines.Result]:
     return partial(baselines.solve, method=method) if isinstance(method, str) else method
 
 
-def check_target(path: Path | None, suffixes: tuple[str, ...], source: str) -> None:
+def check_target(path: Path | None, suffixes: Collection[str], source: str) -> None:
     """Refuse an output that cannot or must not be written, before any work is done."""
     if path is None:
         return

@@ -1,7 +1,5 @@
 """A planner's two questions: which order, and how many cards."""
 
-import json
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,14 +8,14 @@ from typer import Argument, Option
 
 import baselines
 import conwip_gym
-from baselines.core import Budget
+from baselines.core import check_limits
 from conwip_cli import _shared
 from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
-from conwip_gym.io import SUFFIXES
+from conwip_gym.io import WRITERS
 
 Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
 Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]
-_METHOD_HELP = f"One of {', '.join(_shared.METHODS)}; agents take :PATH."
+_METHOD_HELP = "One of the methods below; agents take :PATH."
 _DEFAULT_METHOD = "agent-ig"
 
 
@@ -30,10 +28,6 @@ def _one_instance(source: str, which: str | None, **options: Any) -> conwip_gym.
         )
     say(remarks)
     return known[which or "1"]
-
-
-def _percent(part: float, whole: float) -> float:
-    return 100 * part / whole if whole else 0.0
 
 
 def solve(
@@ -56,9 +50,9 @@ def solve(
     encoding: Encoding = None,
 ) -> None:
     """Find a good order for the backlog. Ctrl-C gives the best one so far."""
-    _shared.check_target(out, SUFFIXES, source)
+    _shared.check_target(out, WRITERS, source)
     _shared.check_target(gantt, _shared.IMAGES, source)
-    Budget(time_limit, iterations)
+    check_limits(time_limit, iterations)
     solver = _shared.solver(method or _DEFAULT_METHOD)
     line = _one_instance(
         source, which, cards=cards, layout=layout, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
@@ -66,31 +60,8 @@ def solve(
     if method is None and time_limit is None and iterations is None:
         time_limit = 1.0
     result = solver(line, seed=seed, time_limit=time_limit, iterations=iterations)
-    span, own, known = result.makespan, conwip_gym.makespan(line, range(line.jobs)), conwip_gym.best_known(line)
-    bound = max(baselines.lower_bound(line), result.bound or 0)
-    names = [line.job_names[job] for job in result.sequence]
-    if as_json:
-        instance = {
-            "format": 1,
-            "instance": line.name,
-            "jobs": line.jobs,
-            "machines": line.machines,
-            "cards": line.cards,
-        }
-        figures = {"order": names, "given_order_makespan": own, "bound": bound, "best_known": known}
-        print(json.dumps(instance | asdict(result) | figures))
-    else:
-        gap, gain = _percent(span - bound, bound), _percent(own - span, own)
-        rows = {
-            "Cards": line.cards or "no limit",
-            "Method": f"{result.method}, {result.runtime:.3g} s" + ", stopped early" * result.interrupted,
-            "Order": ", ".join(names),
-            "Makespan": f"{span:.12g}" if isinstance(span, float) else span,
-            "Given order": f"{own:.12g} (this order is {abs(gain):.1f}% {'shorter' if gain >= 0 else 'longer'})",
-            "Lower bound": f"{bound:.10g} "
-            + ("(this order is optimal)" if gap < 1e-9 else f"(at most {gap:.2f}% above the optimum)"),
-        } | ({"Best known": f"{known} ({_percent(span - known, known):+.2f}%)"} if known else {})
-        print(printable("\n".join(f"{label:<12} {text}" for label, text in rows.items())))
+    report = baselines.report(line, result)
+    print(report.json() if as_json else printable(str(report)))
     plan = conwip_gym.schedule(line, result.sequence)
     if out:
         conwip_gym.write_schedule(plan, out)
@@ -119,7 +90,7 @@ def cards(
     """Find how many cards the line needs."""
     _shared.check_target(out, (".csv",), source)
     _shared.check_target(plot, _shared.IMAGES, source)
-    Budget(time_limit, iterations)
+    check_limits(time_limit, iterations)
     seconds = 0.25 if time_limit is None and iterations is None else time_limit
     solver = partial(_shared.solver(method), seed=seed, time_limit=seconds, iterations=iterations)
     line = _one_instance(
@@ -129,6 +100,6 @@ def cards(
         study = baselines.study_cards(line, solver, tolerance=tolerance)
     print(f"{study.table()}\n\nFewest cards within {tolerance:g}% of the unlimited line: {study.fewest}")
     if out:
-        out.write_text(study.table().csv())
+        out.write_text(study.table().csv(), "utf-8")
     if plot:
         study.plot().savefig(plot, dpi=130)

@@ -5,12 +5,14 @@ import gymnasium as _gymnasium
 from conwip_gym import generators
 from conwip_gym.datasets import SETS, benchmark, best_known, best_known_sequence
 from conwip_gym.envs import ConwipEnv, ConwipVectorEnv
-from conwip_gym.features import FEATURE_NAMES
+from conwip_gym.features import v1 as _v1
 from conwip_gym.generators import generate
 from conwip_gym.io import load, read, write_schedule
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 from conwip_gym.model import Instance, Schedule, makespan, makespans, schedule
 from conwip_gym.plots import gantt
+
+FEATURE_NAMES = _v1.NAMES
 
 __all__ = [
     "FEATURE_NAMES",

@@ -1,5 +1,7 @@
 """Random lines. Each family is a function `(rng, jobs, machines)` that returns a table of whole processing times.
 
+`rng` is a NumPy `Generator`, and the table is (jobs, machines). The families do not check their arguments.
+
 The environment takes a family by name, `generator="bottleneck"`, and `generate` makes one instance.
 """
 
@@ -8,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 
 from conwip_gym.model import Instance
-from conwip_gym.support import Array, choice, whole
+from conwip_gym.support import MOST_JOBS, MOST_MACHINES, Array, check_memory, choice, whole
 
 __all__ = ["FAMILIES", "bottleneck", "generate", "job_correlated", "machine_correlated", "skewed", "uniform"]
+_BYTES_PER_TIME = 32  # At the peak, while the table is checked.
 
 
 def uniform(rng: np.random.Generator, jobs: int, machines: int) -> Array:
@@ -57,6 +60,22 @@ def generate(
     family: str = "uniform",
     seed: int | np.random.Generator | None = None,
 ) -> Instance:
-    """A random instance of one of `FAMILIES`."""
+    """A random instance.
+
+    Args:
+        jobs: How many jobs, up to a million.
+        machines: How many machines, up to 10,000.
+        cards: How many cards; no limit by default.
+        family: One of `FAMILIES`.
+        seed: A seed, or a generator to draw from.
+
+    Returns:
+        The instance.
+
+    Raises:
+        ValueError: A size is out of range, or the family is unknown.
+    """
     draw = FAMILIES[choice("family", family, FAMILIES)]
-    return Instance(draw(np.random.default_rng(seed), whole("jobs", jobs), whole("machines", machines)), cards)
+    jobs, machines = whole("jobs", jobs, most=MOST_JOBS), whole("machines", machines, most=MOST_MACHINES)
+    check_memory(f"{jobs:,} jobs on {machines:,} machines", _BYTES_PER_TIME * jobs * machines)
+    return Instance(draw(np.random.default_rng(seed), jobs, machines), cards)

@@ -7,11 +7,12 @@ from grimp import ImportGraph
 from importlinter import Contract, ContractCheck, output
 
 
-def passes_a_door(importer: str, imported: str) -> bool:
+def passes_a_door(graph: ImportGraph, importer: str, imported: str) -> bool:
     folder, _, name = imported.rpartition(".")
     from_inside = f"{importer}.".startswith(f"{folder}.")
-    is_door = "." not in folder and not name.startswith("_")  # A package, or one of its own folders.
-    return not (from_inside or is_door)
+    is_door = bool(graph.find_children(imported))
+    is_public_module = "." not in folder and not name.startswith("_")
+    return not (from_inside or is_door or is_public_module)
 
 
 class Doors(Contract):
@@ -20,7 +21,7 @@ class Doors(Contract):
             f"{importer} -> {imported}"
             for importer in sorted(graph.modules)
             for imported in sorted(graph.find_modules_directly_imported_by(importer))
-            if passes_a_door(importer, imported)
+            if passes_a_door(graph, importer, imported)
         ]
         return ContractCheck(kept=not faults, metadata={"faults": faults})
 

@@ -8,8 +8,9 @@ from sb3_contrib.common.maskable.distributions import MaskableCategorical, Maska
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import Tensor
 
-from agents.adapters.torch_v1 import Network, summarise
-from conwip_gym.features import FEATURES, JOB_FEATURES
+from agents.adapters.torch_v1 import TorchNetwork, summarise
+from agents.network import checked_hidden
+from conwip_gym.features import v1
 
 
 class SequencerPolicy(MaskableActorCriticPolicy):
@@ -20,18 +21,25 @@ class SequencerPolicy(MaskableActorCriticPolicy):
 
     It needs `observation="features"`. `policy_kwargs={"hidden": 64}` sets the width, a multiple of 16. Its critic can
     guide a beam if it was trained as above: on the shaped, normalised reward, undiscounted.
+
+    Args:
+        observation_space: That of the environment.
+        *args: Those of `MaskableActorCriticPolicy`.
+        hidden: The width of the layers.
+        **kwargs: Those of `MaskableActorCriticPolicy`.
+
+    Raises:
+        ValueError: The observation is not the features, or `hidden` is out of range.
     """
 
     def __init__(self, observation_space: spaces.Space[Any], *args: Any, hidden: int = 64, **kwargs: Any) -> None:
-        if (observation_space.shape or ())[1:] != (FEATURES,):
+        if (observation_space.shape or ())[1:] != (v1.FEATURES,):
             raise ValueError(f"SequencerPolicy needs observation='features', not a space like {observation_space}")
-        if hidden < 16 or hidden % 16:
-            raise ValueError(f"hidden must be a multiple of 16, not {hidden}")
-        self.hidden = hidden
+        self.hidden = checked_hidden(hidden)
         super().__init__(observation_space, *args, **kwargs)
 
     def _build(self, lr_schedule: Any) -> None:
-        self.network = Network(self.hidden)
+        self.network = TorchNetwork(self.hidden)
         self.optimizer = self.optimizer_class(self.parameters(), **{"lr": lr_schedule(1), **self.optimizer_kwargs})
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
@@ -40,7 +48,7 @@ class SequencerPolicy(MaskableActorCriticPolicy):
     def _judge(self, obs: Any, action_masks: Any) -> tuple[MaskableCategoricalDistribution, Tensor]:
         rows = obs.float()
         summary, unplaced = summarise(rows)
-        scores, value = self.network(summary, rows[..., :JOB_FEATURES], unplaced)
+        scores, value = self.network(summary, rows[..., : v1.JOB_FEATURES], unplaced)
         masks = None if action_masks is None else torch.as_tensor(action_masks, device=scores.device)
         distribution = MaskableCategoricalDistribution(scores.shape[-1])
         # torch's check that probabilities sum to 1 can fail by rounding alone at about 1,000 actions.

@@ -1,22 +1,22 @@
-"""The network in torch, for training. `_inference.py` runs the same weights without it."""
+"""Version 1 of the network in torch, for training. `network/v1` runs the same weights without it."""
 
 import torch
 from torch import Tensor, nn
 
 from agents.network import SUMMARY
-from conwip_gym.features import BOUNDS, FEATURES, JOB_FEATURES, LIMIT
+from conwip_gym.features import v1
 
 
 def summarise(rows: Tensor) -> tuple[Tensor, Tensor]:
     """The state's features and each job feature's mean, least and most over the unplaced jobs; and their mask."""
-    jobs, unplaced = rows[..., :JOB_FEATURES], rows[..., JOB_FEATURES] > 0
+    jobs, unplaced = rows[..., : v1.JOB_FEATURES], rows[..., v1.JOB_FEATURES] > 0
     count = unplaced.sum(-1, keepdim=True).clamp(min=1)
-    least = torch.where(unplaced[..., None], jobs, LIMIT).amin(-2)
-    most = torch.where(unplaced[..., None], jobs, -LIMIT).amax(-2)
-    return torch.cat([rows[..., JOB_FEATURES:].sum(-2) / count, jobs.sum(-2) / count, least, most], -1), unplaced
+    least = torch.where(unplaced[..., None], jobs, v1.LIMIT).amin(-2)
+    most = torch.where(unplaced[..., None], jobs, -v1.LIMIT).amax(-2)
+    return torch.cat([rows[..., v1.JOB_FEATURES :].sum(-2) / count, jobs.sum(-2) / count, least, most], -1), unplaced
 
 
-class Network(nn.Module):
+class TorchNetwork(nn.Module):
     """One scorer shared by all jobs, steered by a summary of the state, and a value of the state.
 
     The summary sets the biases of the scorer's two layers and its output weights. So jobs are scored apart from each
@@ -27,12 +27,12 @@ class Network(nn.Module):
         super().__init__()
         self.context = nn.Linear(SUMMARY, hidden)
         self.steer = nn.Linear(hidden, 3 * hidden)
-        self.first = nn.Linear(JOB_FEATURES, hidden, bias=False)
+        self.first = nn.Linear(v1.JOB_FEATURES, hidden, bias=False)
         self.second = nn.Linear(hidden, hidden, bias=False)
         self.critic = nn.Linear(2 * hidden, hidden)
         self.value = nn.Linear(hidden, 1)
-        self.prior_first = nn.Linear(FEATURES, hidden)
-        self.prior_second = nn.Linear(hidden, 1 + 2 * (BOUNDS - 1))
+        self.prior_first = nn.Linear(v1.FEATURES, hidden)
+        self.prior_second = nn.Linear(hidden, 1 + 2 * (v1.BOUNDS - 1))
         with torch.no_grad():
             for parameter in (*self.prior_second.parameters(), *self.value.parameters()):
                 parameter.zero_()

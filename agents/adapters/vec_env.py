@@ -6,25 +6,39 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
-from conwip_gym import ConwipVectorEnv
+from conwip_gym import ConwipEnv, ConwipVectorEnv
 from conwip_gym.support import Array
 
 
 class ConwipVecEnv(VecEnv):
-    """A Stable-Baselines3 `VecEnv` that takes the options of `Conwip-v0`.
+    """A Stable-Baselines3 `VecEnv` that behaves like a `DummyVecEnv` of `Conwip-v0`, but steps in one kernel.
 
-    Masks come from `action_masks`, not from the infos. `VecMonitor(envs, info_keywords=("makespan",))` logs makespans.
+    `VecMonitor(envs, info_keywords=("makespan",))` logs makespans.
+
+    Args:
+        num_envs: How many environments.
+        **options: Those of `ConwipEnv`.
+
+    Raises:
+        ValueError: An option is out of range, or the batch would be too large.
     """
 
     def __init__(self, num_envs: int, **options: Any) -> None:
-        self._envs = ConwipVectorEnv(num_envs, AutoresetMode.SAME_STEP, **options)
-        super().__init__(num_envs, self._envs.single_observation_space, self._envs.single_action_space)
+        self._batch = ConwipVectorEnv(num_envs, AutoresetMode.SAME_STEP, **options)
+        super().__init__(self._batch.num_envs, self._batch.single_observation_space, self._batch.single_action_space)
+        self.metadata = ConwipEnv.metadata
+
+    @property
+    def envs(self) -> list[ConwipEnv]:
+        """Each environment by itself."""
+        return self._batch.envs
 
     def reset(self) -> Any:
         for key in {key for options in self._options for key in options} - {"instance"}:
             raise ValueError(f"unknown reset option {key!r}; the only one is 'instance'")
         instances = [options.get("instance") for options in self._options]
-        observations, _ = self._envs.reset(seed=self._seeds, options={"instance": instances})
+        observations, infos = self._batch.reset(seed=self._seeds, options={"instance": instances})
+        self.reset_infos = [{"action_mask": mask} for mask in infos["action_mask"]]
         self._reset_seeds()
         self._reset_options()
         return observations
@@ -33,40 +47,44 @@ class ConwipVecEnv(VecEnv):
         self._actions = actions
 
     def step_wait(self) -> tuple[Any, Array, Array, list[dict[str, Any]]]:
-        observations, rewards, ended, _, batch = self._envs.step(self._actions)
-        infos = [{"invalid_action": flag} for flag in batch.get("invalid_action", ended).tolist()]
-        for index in np.flatnonzero(ended):
-            infos[index] = {key: batch["final_info"][key][index] for key in ("invalid_action", "makespan", "sequence")}
-            infos[index].update({"terminal_observation": batch["final_obs"][index], "TimeLimit.truncated": False})
+        observations, rewards, ended, _, batch = self._batch.step(self._actions)
+        masks, invalid = batch["action_mask"], batch.get("invalid_action", ended).tolist()
+        infos = [
+            {"action_mask": mask, "invalid_action": flag, "TimeLimit.truncated": False}
+            for mask, flag in zip(masks, invalid, strict=True)
+        ]
+        final = {key: values for key, values in batch.get("final_info", {}).items() if not key.startswith("_")}
+        for index in np.flatnonzero(ended).tolist():
+            infos[index].update({key: values[index] for key, values in final.items()})
+            infos[index]["terminal_observation"] = batch["final_obs"][index]
+            self.reset_infos[index] = {"action_mask": masks[index]}
         return observations, rewards.astype(np.float32), ended, infos
 
     def action_masks(self) -> Array:
-        return self._envs.action_masks()
+        return self._batch.action_masks()
 
     def get_images(self) -> Any:
-        return self._envs.render()
+        return self.env_method("render")
 
     def close(self) -> None:
-        self._envs.close()
+        self._batch.close()
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
-        if attr_name == "instance":
-            instances = self._envs.instances
-            return [instances[index] for index in self._get_indices(indices)]
-        return [getattr(self._envs, attr_name) for _ in self._get_indices(indices)]
+        if not hasattr(ConwipEnv, attr_name) and not any(attr_name in vars(env) for env in self._chosen(indices)):
+            return [getattr(self._batch, attr_name) for _ in self._chosen(indices)]  # Such as `num_envs`.
+        return [getattr(env, attr_name) for env in self._chosen(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
-        if indices is not None:
-            raise ValueError("the environments of a ConwipVecEnv share their attributes; leave out indices")
-        setattr(self._envs, attr_name, value)
+        for env in self._chosen(indices):
+            setattr(env, attr_name, value)
 
     def env_method(self, method_name: str, *method_args: Any, indices: Any = None, **method_kwargs: Any) -> list[Any]:
-        if method_name not in ("action_masks", "render"):
-            raise AttributeError(
-                f"a ConwipVecEnv offers action_masks and render for each environment, not {method_name}"
-            )
-        results = getattr(self._envs, method_name)(*method_args, **method_kwargs)
-        return [None if results is None else results[index] for index in self._get_indices(indices)]
+        if method_name == "action_masks" and indices is None:  # MaskablePPO asks at every step.
+            return list(self.action_masks())
+        return [getattr(env, method_name)(*method_args, **method_kwargs) for env in self._chosen(indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+    def _chosen(self, indices: Any) -> list[ConwipEnv]:
+        return [self.envs[index] for index in self._get_indices(indices)]

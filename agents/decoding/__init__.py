@@ -1,5 +1,6 @@
 """Ways to turn a network into a sequence."""
 
-from agents.decoding.beam import beam_search, widest
+from agents.decoding.decoder import Decoder
+from agents.decoding.registry import DECODINGS
 
-__all__ = ["beam_search", "widest"]
+__all__ = ["DECODINGS", "Decoder"]

@@ -1,3 +1,5 @@
 """Training runs. Importing this loads torch."""
 
-__all__ = []
+from agents.training.loop import train
+
+__all__ = ["train"]

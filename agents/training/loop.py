@@ -1,10 +1,8 @@
 """A training run, top to bottom: MaskablePPO, then refining, with validation and checkpoints on the way."""
 
-import signal
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, cast
@@ -19,9 +17,11 @@ import baselines
 from agents._agent import Agent
 from agents._settings import Settings
 from agents.adapters import SequencerPolicy
-from agents.training import run_folder
 from agents.training.ppo import PPOStage
 from agents.training.refine import Refiner
+from agents.training.run_folder import BOARD, RunFolder, claim, settings_to_resume
+from conwip_gym.kernels import clock
+from conwip_gym.support import on_interrupt, percent_above
 
 _VALIDATION_INSTANCES = 256
 _VALIDATIONS = 20  # A run has at least this many validations and checkpoints,
@@ -43,12 +43,12 @@ class _Validation:
     def score(self, agent: Agent) -> dict[str, float]:
         """The greedy pass's mean makespan, and its mean % above each rival."""
         ours = np.array([agent.solve(line).makespan for line in self._lines])
-        gaps = {f"vs_{name.replace('-', '_')}": 100 * (ours / theirs - 1) for name, theirs in self._rivals.items()}
+        gaps = {f"vs_{name.replace('-', '_')}": percent_above(ours, theirs) for name, theirs in self._rivals.items()}
         return {name: round(float(values.mean()), 4) for name, values in {"makespan": ours, **gaps}.items()}
 
 
 class _Run:
-    def __init__(self, folder: Path, settings: Settings) -> None:
+    def __init__(self, folder: RunFolder, settings: Settings) -> None:
         self.folder, self.settings = folder, settings
         self.ppo = PPOStage(settings)
         self.policy = cast(SequencerPolicy, self.ppo.model.policy)
@@ -58,6 +58,7 @@ class _Run:
         self.validation = _Validation(settings)
         self.curve: list[dict[str, Any]] = []
         self.steps, self.seconds = 0, 0.0
+        self._board: SummaryWriter | None = None
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         self.policy.network.load_state_dict(checkpoint["network"])
@@ -82,47 +83,59 @@ class _Run:
         self.steps += self.refiner.update(self.rng, rate * (1 - self.done) / (1 - switch))
         return "refine"
 
-    def checkpoint(self, stage: str, board: SummaryWriter) -> None:
+    def checkpoint(self, stage: str) -> None:
         scores = self.validation.score(Agent.from_policy(self.policy))
         self.curve.append({"steps": self.steps, "seconds": round(self.seconds, 2), "stage": stage, **scores})
         optimizers = [optimizer.state_dict() for optimizer in self.optimizers]
         state = {"network": self.policy.network.state_dict(), "optimizers": optimizers, "curve": self.curve}
-        run_folder.save_checkpoint(self.folder, {**state, "rng": self.rng.bit_generator.state})
+        self.folder.save_checkpoint({**state, "rng": self.rng.bit_generator.state})
         self._keep_if_best()
+        if self._board is None:  # Not before, since the folder may have held another run until now.
+            self._board = SummaryWriter(str(self.folder.path / BOARD), purge_step=self.steps)
         for name, value in scores.items():
-            board.add_scalar(f"validation/{name}", value, self.steps)
-        board.flush()
+            self._board.add_scalar(f"validation/{name}", value, self.steps)
+        self._board.flush()
+
+    def close(self) -> None:
+        if self._board is not None:
+            self._board.close()
 
     def _keep_if_best(self) -> None:
         if self.curve[-1]["vs_conwip_neh"] <= min(row["vs_conwip_neh"] for row in self.curve):
             agent = Agent.from_policy(self.policy)
             agent.info = {"settings": asdict(self.settings), "validation": self.curve[-1]}
-            agent.save(self.folder, overwrite=True)
+            agent.save(self.folder.path, overwrite=True)
 
 
-def run(folder: Path, settings: Settings, resume: bool, overwrite: bool, progress: bool) -> None:
+def train(path: Path, given: dict[str, Any], resume: bool, overwrite: bool, progress: bool) -> None:
+    settings = settings_to_resume(path, given) if resume else Settings(**given)
     _check_device(settings.device)
-    with run_folder.claim(folder, settings, resume, overwrite) as checkpoint, _torch_threads(settings.threads):
-        state = _Run(folder, settings)
-        if checkpoint:
-            state.restore(checkpoint)
-        board = SummaryWriter(str(folder / run_folder.BOARD), purge_step=state.steps + 1)
-        with board, Progress(console=Console(stderr=True), disable=not progress) as bar, _held_interrupt() as stop:
-            task = bar.add_task("Training", total=1)
-            started, saved_share, saved_seconds = time.perf_counter() - state.seconds, state.done, state.seconds
-            while state.done < 1:
-                stage = state.update()
-                state.seconds = time.perf_counter() - started
-                due = state.done - saved_share > 1 / _VALIDATIONS or state.seconds - saved_seconds > _CHECKPOINT_SECONDS
-                stopping = stop.is_set()
-                if due or stopping or state.done >= 1:
-                    state.checkpoint(stage, board)
-                    saved_share, saved_seconds = state.done, state.seconds
-                    text = "{stage}: {vs_conwip_neh:+.2f}% on CONWIP-NEH, {vs_centre:+.2f}% on Centre"
-                    bar.update(task, description=text.format(**state.curve[-1]))
-                bar.update(task, completed=state.done)
-                if stopping:
-                    raise KeyboardInterrupt
+    with claim(path, settings, resume, overwrite) as folder, _torch_threads(settings.threads):
+        run, stop = _Run(folder, settings), threading.Event()
+        if folder.checkpoint:
+            run.restore(folder.checkpoint)
+        bar = Progress(console=Console(stderr=True), disable=not progress)
+        # Ctrl-C waits for the end of an update, so that the checkpoint is not taken in the middle of one.
+        with closing(run), bar, on_interrupt(stop.set):
+            _loop(run, bar, stop)
+
+
+def _loop(run: _Run, bar: Progress, stop: threading.Event) -> None:
+    task = bar.add_task("Training", total=1)
+    started, saved_share, saved_seconds = clock() - run.seconds, run.done, run.seconds
+    while run.done < 1:
+        stage = run.update()
+        run.seconds = clock() - started
+        due = run.done - saved_share > 1 / _VALIDATIONS or run.seconds - saved_seconds > _CHECKPOINT_SECONDS
+        stopping = stop.is_set()
+        if due or stopping or run.done >= 1:
+            run.checkpoint(stage)
+            saved_share, saved_seconds = run.done, run.seconds
+            text = "{stage}: {vs_conwip_neh:+.2f}% on CONWIP-NEH, {vs_centre:+.2f}% on Centre"
+            bar.update(task, description=text.format(**run.curve[-1]))
+        bar.update(task, completed=run.done)
+        if stopping:
+            raise KeyboardInterrupt
 
 
 def _check_device(device: str) -> None:
@@ -140,22 +153,3 @@ def _torch_threads(count: int) -> Iterator[None]:
         yield
     finally:
         torch.set_num_threads(before)
-
-
-@contextmanager
-def _held_interrupt() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into an event, so that the checkpoint is not taken in the middle of an update."""
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield stop
-        return
-
-    def hold(*_: Any) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, before)
-
-    before = signal.signal(signal.SIGINT, hold)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, before)

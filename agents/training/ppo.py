@@ -8,7 +8,7 @@ from stable_baselines3.common.logger import Logger
 
 from agents._settings import Settings
 from agents.adapters import ConwipVecEnv, SequencerPolicy
-from conwip_gym.envs import checked_range
+from conwip_gym.support import whole_range
 
 _ENVIRONMENTS, _STEPS, _BATCH = 128, 20, 640
 _MIX_JOBS = 24  # Every observation is padded to the largest instance, so a mix leaves its large ones to the refining.
@@ -17,7 +17,7 @@ _MIX_JOBS = 24  # Every observation is padded to the largest instance, so a mix 
 class PPOStage:
     def __init__(self, settings: Settings) -> None:
         if settings.generator == "mix" and settings.refine > 0:
-            low, high = checked_range("jobs", settings.jobs)
+            low, high = whole_range("jobs", settings.jobs)
             settings = replace(settings, jobs=(low, min(high, max(low, _MIX_JOBS))))
         envs = ConwipVecEnv(
             _ENVIRONMENTS,

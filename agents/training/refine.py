@@ -11,8 +11,8 @@ import numpy as np
 import torch
 from scipy.signal import lfilter
 
-from agents.adapters import Network
-from agents.network import SHORTLIST, Weights, first_rows, play
+from agents.adapters import TorchNetwork
+from agents.network import SHORTLIST, NetworkV1
 from conwip_gym import Instance
 from conwip_gym.features import Lines, States
 
@@ -22,6 +22,8 @@ _LAMBDA = 0.8
 _ENTROPY = 0.15  # At 0.02 the policy turns deterministic within minutes, stops exploring, and ends worse.
 _WEIGHT_DECAY = 0.1
 _VALUE_WEIGHT = 2.0
+_LEAST_SPREAD = 0.05  # In mean times. Rollouts that all end alike must not blow up the gradient.
+_LENGTH_POWER, _LOSS_SCALE = 0.6, 60  # An instance's loss is weighted by this power of its jobs, over this.
 _RATE_FACTOR = 3  # Muon bears a higher learning rate than PPO's Adam.
 
 
@@ -39,7 +41,7 @@ class _Group(NamedTuple):
 
 
 class Refiner:
-    def __init__(self, network: Network, draw: Callable[[np.random.Generator], Instance]) -> None:
+    def __init__(self, network: TorchNetwork, draw: Callable[[np.random.Generator], Instance]) -> None:
         self.network, self._draw = network, draw
         self._device = network.value.weight.device
         matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) >= 16]
@@ -51,37 +53,38 @@ class Refiner:
 
     def update(self, rng: np.random.Generator, learning_rate: float) -> int:
         """One gradient step on fresh rollouts. Returns how many states it took."""
-        weights = Weights.of({name: value.cpu().numpy() for name, value in self.network.state_dict().items()})
+        current = NetworkV1({name: value.cpu().numpy() for name, value in self.network.state_dict().items()})
         groups, states = [], 0
         while states < _STATES_PER_UPDATE:
-            groups.append(self._roll_out(weights, self._draw(rng), rng))
+            groups.append(self._roll_out(current, self._draw(rng), rng))
             states += len(groups[-1].summary)
         self.network.zero_grad()
         # A long episode counts for less a state, or the few large instances would drown the many small ones.
         for group in groups:
-            (self._loss(group) * len(group.rows) ** 0.6 / 60).backward()
+            (self._loss(group) * len(group.rows) ** _LENGTH_POWER / _LOSS_SCALE).backward()
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0)
         for optimizer in self.optimizers:
             optimizer.param_groups[0]["lr"] = _RATE_FACTOR * learning_rate
             optimizer.step()
         return states
 
-    def _roll_out(self, weights: Weights, line: Instance, rng: np.random.Generator) -> _Group:
-        lines = Lines.of([line])
-        states = States.start(lines, np.zeros(_ROLLOUTS, np.int64))
-        verdicts, ranks = play(weights, lines, states, rng.gumbel(size=(line.jobs, _ROLLOUTS, SHORTLIST)), True)
+    def _roll_out(self, network: NetworkV1, line: Instance, rng: np.random.Generator) -> _Group:
+        lines = Lines.of(line)
+        states = States.start(lines, _ROLLOUTS)
+        noise = rng.gumbel(size=(line.jobs, _ROLLOUTS, SHORTLIST))
+        verdicts, ranks = network.play(lines, states, noise, training=True)
         bounds = verdicts.bounds.reshape(line.jobs, _ROLLOUTS, -1)
         makespans = (states.free[:, -1] / lines.unit[0]).astype(np.float32)
         arrays = verdicts.summary, verdicts.jobs, verdicts.positions >= 0, ranks, states.order.T.astype(np.int64)
         return _Group._make(
-            torch.from_numpy(a).to(self._device) for a in (*arrays, bounds, makespans, first_rows(lines, 0))
+            torch.from_numpy(a).to(self._device) for a in (*arrays, bounds, makespans, network.first_rows(lines))
         )
 
     def _loss(self, group: _Group) -> torch.Tensor:
         depth = len(group.rows)
         scores, value = self.network(group.summary, group.jobs, group.legal)
         prior = self.network.prior(group.rows)
-        # The same estimate as `_beam._Estimator`, centred over the rollouts.
+        # The same estimate as `ValueGuide`, centred over the rollouts.
         costs = prior[:, 0][group.sequences].flip(0).cumsum(0).flip(0)
         early, late = prior[:, 1:].mean(0).chunk(2)
         gates = torch.lerp(early, late, torch.arange(depth, device=self._device)[:, None, None] / depth)
@@ -92,7 +95,7 @@ class Refiner:
         path = torch.cat([estimate.detach(), (group.makespans - group.makespans.mean())[None]])
         backwards = lfilter([1], [1, -_LAMBDA], path.diff(dim=0).flip(0).cpu().numpy(), axis=0)
         regret = torch.from_numpy(backwards.astype(np.float32)).to(self._device).flip(0)
-        spread = regret.square().mean().sqrt() + 0.05
+        spread = regret.square().mean().sqrt() + _LEAST_SPREAD
         log_probs = scores.log_softmax(-1)
         taken = log_probs.gather(1, group.ranks.view(-1, 1)).view(depth, -1)
         entropy = -(log_probs.exp() * log_probs).sum(-1).mean()

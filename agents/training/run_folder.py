@@ -5,6 +5,7 @@ import io
 import json
 import pickle
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -22,27 +23,59 @@ _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progr
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
 
+class RunFolder:
+    """Get one from `claim`."""
+
+    def __init__(self, path: Path, settings: Settings, resume: bool, overwrite: bool) -> None:
+        self.path, self._settings = path, json.loads(json.dumps(asdict(settings)))
+        occupied = any((path / name).exists() for name in (MANIFEST, _SETTINGS, _CHECKPOINT, _CURVE, BOARD))
+        if occupied and not (resume or overwrite):
+            raise FileExistsError(f"{path} already holds a run; resume it (--resume) or replace it (--overwrite)")
+        self.checkpoint = _resume(path, self._settings) if occupied and resume else None  # The one to go on from.
+        # A run that is to be replaced stays whole until the new one has an agent to put in its place.
+        self._holds_old_run = occupied and overwrite
+        if not self._holds_old_run:
+            self._write_settings()
+
+    def save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        if self._holds_old_run:
+            (self.path / _CHECKPOINT).unlink(missing_ok=True)
+            shutil.rmtree(self.path / BOARD, ignore_errors=True)
+            self._write_settings()
+            self._holds_old_run = False
+        buffer, text = io.BytesIO(), io.StringIO()
+        torch.save({"format": FORMAT, **checkpoint}, buffer)
+        write_atomically(self.path / _CHECKPOINT, buffer.getvalue())
+        writer = csv.DictWriter(text, list(checkpoint["curve"][0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(checkpoint["curve"])
+        write_atomically(self.path / _CURVE, text.getvalue().encode("utf-8"))
+
+    def _write_settings(self) -> None:
+        text = json.dumps({"format": FORMAT, "settings": self._settings}, indent=2)
+        write_atomically(self.path / _SETTINGS, f"{text}\n".encode())
+
+
 @contextmanager
-def claim(folder: Path, settings: Settings, resume: bool, overwrite: bool) -> Iterator[dict[str, Any] | None]:
-    """Hold the folder for this run. Yields the checkpoint to go on from, if there is one."""
-    if resume and overwrite:
-        raise ValueError("give resume or overwrite, not both")
-    folder.mkdir(parents=True, exist_ok=True)
-    with exclusive(folder / "run"):
-        ours = [folder / name for name in (MANIFEST, _SETTINGS, _CHECKPOINT, _CURVE, BOARD) if (folder / name).exists()]
-        if ours and not (resume or overwrite):
-            raise FileExistsError(f"{folder} already holds a run; resume it (--resume) or replace it (--overwrite)")
-        wanted = json.loads(json.dumps(asdict(settings)))
-        checkpoint = _resume(folder, wanted) if ours and resume else None
-        for path in ours if overwrite else ():
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
-        write_atomically(
-            folder / _SETTINGS, json.dumps({"format": FORMAT, "settings": wanted}, indent=2).encode() + b"\n"
-        )
-        yield checkpoint
+def claim(path: Path, settings: Settings, resume: bool, overwrite: bool) -> Iterator[RunFolder]:
+    """Hold the folder for this run, so that no other process writes to it."""
+    path.mkdir(parents=True, exist_ok=True)
+    with exclusive(path / "run"):
+        yield RunFolder(path, settings, resume, overwrite)
 
 
-def saved_settings(folder: Path) -> dict[str, Any]:
+def settings_to_resume(folder: Path, given: dict[str, Any]) -> Settings:
+    """The saved settings under the given ones. A new budget replaces both of the old limits."""
+    if given and not any((folder / name).exists() for name in (_SETTINGS, MANIFEST)):
+        warnings.warn(f"{folder} holds no run to resume, so a new run begins there", stacklevel=4)
+        return Settings(**given)
+    saved = _saved_settings(folder)
+    if "steps" in given or "time_limit" in given:
+        saved |= {"steps": None, "time_limit": None}
+    return Settings(**saved | given)
+
+
+def _saved_settings(folder: Path) -> dict[str, Any]:
     path = folder / _SETTINGS
     if not path.is_file():
         raise FileNotFoundError(f"{folder} holds no run to resume: it has no {_SETTINGS}")
@@ -56,7 +89,7 @@ def saved_settings(folder: Path) -> dict[str, Any]:
 
 
 def _resume(folder: Path, wanted: dict[str, Any]) -> dict[str, Any] | None:
-    for name, value in saved_settings(folder).items():
+    for name, value in _saved_settings(folder).items():
         if name not in _FREE_TO_CHANGE and wanted.get(name) != value:
             raise ValueError(f"the run in {folder} has {name}={value}, so it cannot resume with {wanted.get(name)}")
     if not (folder / _CHECKPOINT).exists():
@@ -71,13 +104,3 @@ def _resume(folder: Path, wanted: dict[str, Any]) -> dict[str, Any] | None:
         ) from None
     check_format(folder / _CHECKPOINT, checkpoint.get("format"), FORMAT)
     return checkpoint
-
-
-def save_checkpoint(folder: Path, checkpoint: dict[str, Any]) -> None:
-    buffer, text = io.BytesIO(), io.StringIO()
-    torch.save({"format": FORMAT, **checkpoint}, buffer)
-    write_atomically(folder / _CHECKPOINT, buffer.getvalue())
-    writer = csv.DictWriter(text, list(checkpoint["curve"][0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(checkpoint["curve"])
-    write_atomically(folder / _CURVE, text.getvalue().encode())

@@ -1,6 +1,5 @@
 """Methods that build a sequence in one pass."""
 
-from baselines.constructive import insertion, rules
 from baselines.constructive.insertion import Paths, insert_all
 
-__all__ = ["Paths", "insert_all", "insertion", "rules"]
+__all__ = ["Paths", "insert_all"]

@@ -1,11 +1,12 @@
 """The NEH family, on Taillard's (1990) speed-up extended to cards: all insertions of a job in O(nm)."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from baselines.core import Problem
-from conwip_gym.kernels import fill_heads, kernel
+from baselines.core import Problem, Task
+from conwip_gym.kernels import fill, fill_heads, kernel
 from conwip_gym.support import Array
 
 
@@ -27,9 +28,9 @@ def _fill_tails(times: Array, cards: int, sequence: Array, tails: Array, first: 
     for i in range(first, len(sequence)):
         job, clock = times[sequence[len(sequence) - 1 - i]], tails[max(i + 1 - cards, 0), 0]
         below, row = tails[i], tails[i + 1]
-        for j in range(len(job)):
-            machine = np.uint64(len(job) - 1 - j)  # Unsigned, to spare the test for a negative index.
-            clock = row[machine] = max(clock, below[machine]) + job[machine]
+        for machine in range(len(job) - 1, -1, -1):
+            clock = max(clock, below[machine]) + job[machine]
+            row[machine] = clock
 
 
 @kernel
@@ -41,7 +42,8 @@ def insert_best(
     `known` is the position that the previous call returned, if nothing else has changed since, and otherwise -1.
     Ties go to the first position or, with `idle_ties`, to the one that leaves the machines most slack.
     """
-    size, job = len(sequence) - 1, sequence[-1]
+    size, last = len(sequence) - 1, times.shape[1] - 1
+    job = sequence[size]
     heads, tails, over = paths
     fill_heads(times, cards, sequence[:size], heads, max(known, 0))
     _fill_tails(times, cards, sequence[:size], tails, size - 1 - known if known >= 0 else 0)
@@ -49,21 +51,21 @@ def insert_best(
     # With the new job before k, the card of each i in k - cards < i < k goes to i + cards - 1. That is a
     # sliding-window maximum, taken from the running maxima of blocks one window long (van Herk 1992).
     window, carried = cards - 1, 0
-    over[: size + 1] = 0
+    fill(over[: size + 1], 0)
     for low in range(0, size if 0 < window < size else 0, max(window, 1)):
         high, carried = min(low + window, size), 0
         for i in range(low, high):
             if i + window < size:
-                carried = max(carried, heads[i + 1, -1] + tails[size - i - window, 0])
+                carried = max(carried, heads[i + 1, last] + tails[size - i - window, 0])
             over[i + 1] = max(over[i + 1], carried)
         carried = 0
         for i in range(min(high, size - window) - 1, low - 1, -1):
-            carried = max(carried, heads[i + 1, -1] + tails[size - i - window, 0])
+            carried = max(carried, heads[i + 1, last] + tails[size - i - window, 0])
             over[i + window] = max(over[i + window], carried)
 
     best, shortest, tightest, own = 0, -1, 0, times[job]
     for k in range(size + 1):
-        clock, span, through = heads[max(k + 1 - cards, 0), -1], over[k], 0
+        clock, span, through = heads[max(k + 1 - cards, 0), last], over[k], 0
         before, after = heads[k], tails[size - k]
         for j in range(len(own)):
             clock = max(clock, before[j]) + own[j]
@@ -91,16 +93,16 @@ def _build(problem: Problem, order: Array) -> Array:
     return order
 
 
-def conwip_neh(problem: Problem, rng: np.random.Generator) -> Array:
+def conwip_neh(problem: Problem, task: Task) -> Array:
     """Nawaz, Enscore and Ham (1983) under cards: by falling total time (stable sort), each to its first best place."""
     return _build(problem, problem.by_work(descending=True))
 
 
-def neh(problem: Problem, rng: np.random.Generator) -> Array:
+def neh(problem: Problem, task: Task) -> Array:
     """NEH as if there were no card limit."""
-    return conwip_neh(problem._replace(cards=len(problem.times)), rng)
+    return conwip_neh(replace(problem, cards=len(problem.times)), task)
 
 
-def random_neh(problem: Problem, rng: np.random.Generator) -> Array:
+def random_neh(problem: Problem, task: Task) -> Array:
     """CONWIP-NEH on the jobs in random order."""
-    return _build(problem, rng.permutation(len(problem.times)))
+    return _build(problem, task.rng.permutation(len(problem.times)))

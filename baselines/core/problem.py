@@ -1,6 +1,7 @@
 """An instance as the solvers see it: in whole numbers, so that ties are exact in any unit of time."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from conwip_gym.support import Array
 _GRID = 2.0**44  # Times that are no short decimals are rounded to this many parts of their sum.
 
 
-class Problem(NamedTuple):
+@dataclass(frozen=True)
+class Problem:
     times: Array  # (jobs, machines) int32 where that cannot overflow, else int64
     cards: int
     scale: float  # `times` is the instance's times multiplied by this,
@@ -29,10 +31,20 @@ class Problem(NamedTuple):
             times = np.rint(times * scale).astype(np.int64)
         return cls(times.astype(narrowest_type(times)), line.effective_cards, scale, rounded)
 
+    @cached_property
+    def _long_times(self) -> Array:
+        """In the form of an instance's, so that one compiled kernel evaluates both."""
+        times = self.times.astype(np.int64)
+        times.flags.writeable = False
+        return times
+
     def makespan(self, sequence: Array) -> int:
         jobs, machines = self.times.shape
         free, left = np.empty(machines, np.int64), np.empty(jobs, np.int64)
-        return sequence_makespan(self.times, self.cards, np.ascontiguousarray(sequence), free, left)
+        return sequence_makespan(self._long_times, self.cards, np.ascontiguousarray(sequence, np.int64), free, left)
+
+    def mirror(self) -> "Problem":
+        return replace(self, times=np.ascontiguousarray(self.times[:, ::-1]))
 
     def by_work(self, descending: bool = False) -> Array:
         """The jobs by their total time; ties keep the instance's order."""

@@ -8,7 +8,14 @@ from conwip_gym.model import checked_instance
 
 
 def lower_bound(line: Instance) -> float:
-    """A makespan that no sequence can beat, in O(nm log n)."""
+    """A makespan that no sequence can beat, in O(nm log n).
+
+    Args:
+        line: The instance.
+
+    Returns:
+        The largest of a machine bound, a job bound and a card bound.
+    """
     problem = Problem.of(checked_instance(line))
     bound = problem.real_bound(whole_bound(problem))
     # Sums of decimals round, so an evaluated makespan may lie a hair below the true one.

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from baselines.core import Budget, Problem
+from baselines.core import Problem, Task
 from baselines.exact.bound import whole_bound
 from baselines.search import iterated_greedy
 from conwip_gym.kernels import fill_heads
 from conwip_gym.support import Array, require
 
-DEFAULT_SECONDS = 60.0
 _SECONDS_PER_TERM = 2e-5  # Building and loading the model cannot be cut short, so it is tried only if this fits.
 
 
@@ -19,19 +18,15 @@ def cp_sat() -> Any:
     return require("ortools.sat.python.cp_model", "exact")
 
 
-def exact(problem: Problem, rng: np.random.Generator, budget: Budget, start: Array | None) -> tuple[Array, int]:
-    """The best sequence found and a lower bound, which meet if it is optimal. One thread."""
+def exact(problem: Problem, task: Task) -> Array:
+    """The best sequence found. Its makespan meets the bound that is left in the task if it is optimal."""
+    budget, rng = task.budget, task.rng
     too_large = problem.times.size * len(problem.times) * _SECONDS_PER_TERM > budget.left or problem.times.sum() > 2**50
-    warm = budget if too_large else Budget(budget.seconds / 5, 2000)
-    sequence, bound = iterated_greedy(problem, rng, warm, start), whole_bound(problem)
-    budget.interrupted = warm.interrupted
+    sequence = iterated_greedy(problem, task if too_large else task.phase(budget.seconds / 5, 2000))
+    bound = task.findings.bound = whole_bound(problem)
     if too_large or budget.interrupted or problem.makespan(sequence) == bound:
-        return sequence, bound
-    try:
-        model, at = _model(problem, sequence, bound)
-    except KeyboardInterrupt:
-        budget.interrupted = True
-        return sequence, bound
+        return sequence
+    model, at = _model(problem, sequence, bound)
     solver = cp_sat().CpSolver()
     solver.parameters.max_time_in_seconds = max(budget.left, 0)
     solver.parameters.num_workers = 1
@@ -40,16 +35,13 @@ def exact(problem: Problem, rng: np.random.Generator, budget: Budget, start: Arr
     with ThreadPoolExecutor(1) as pool:  # This thread stays free to hear Ctrl-C.
         search = pool.submit(solver.solve, model)
         while not search.done():
-            try:
-                wait([search], 0.02)
-            except KeyboardInterrupt:
-                budget.interrupted = True
+            wait([search], 0.02)
             if budget.interrupted:
                 solver.stop_search()
     if search.result() in (cp_sat().OPTIMAL, cp_sat().FEASIBLE):
         sequence = np.array([[solver.value(x) for x in row] for row in at]).argmax(axis=1)
-        bound = max(bound, round(solver.best_objective_bound))
-    return sequence, bound
+        task.findings.bound = max(bound, round(solver.best_objective_bound))
+    return sequence
 
 
 def _model(problem: Problem, hint: Array, bound: int) -> tuple[Any, list[list[Any]]]:

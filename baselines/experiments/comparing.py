@@ -1,36 +1,24 @@
-"""Run any methods on the same instances under the same budget: here, on local cores, or on a Dask cluster."""
+"""Run any methods on the same instances under the same budget."""
 
-import inspect
+import itertools
 import os
-import platform
-import time
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from baselines.core import Budget, Result
-from baselines.exact import cp_sat
+from baselines.core import check_limits
 from baselines.experiments.comparison import Comparison
-from baselines.experiments.runs import Run, describe, recording
-from baselines.methods import METHODS, solve
-from conwip_gym import Instance, benchmark, best_known, makespan
-from conwip_gym.model import checked_instance, checked_sequence
-from conwip_gym.support import choice, positive, require, whole
+from baselines.experiments.execution import Method, Trial, locally, on_cluster
+from baselines.experiments.plans import identities, time_limit_on
+from baselines.experiments.runs import Stored, recording
+from baselines.methods import REGISTRY
+from conwip_gym import Instance, benchmark
+from conwip_gym.model import checked_instance, describe
+from conwip_gym.support import choice, positive, whole
 
-Method = str | Callable[..., Any]
-
-
-class _Task(NamedTuple):
-    instance: str
-    name: str
-    seed: int
-    line: Instance
-    method: Method
-    time_limit: float | None
-    iterations: int | None
+_MOST_SEEDS, _MOST_WORKERS = 100_000, 1024
 
 
 def compare(
@@ -51,7 +39,8 @@ def compare(
     Args:
         instances: The name of a benchmark set, or instances.
         methods: Names from `METHODS` and callables, as a list or by label. A callable takes an instance and returns
-            a sequence or a `Result`; it also gets `seed`, `time_limit` and `iterations` if it has such parameters.
+            a sequence or a `Result`; it also gets `seed`, `time_limit` and `iterations` if it has such parameters or
+            takes `**kwargs`.
         seeds: The seeds, or how many to take from 0.
         time_limit: Seconds a run.
         time_factor: Instead, milliseconds a run for each operation: 1 gives `jobs * machines` ms.
@@ -60,40 +49,60 @@ def compare(
         workers: Local processes, of one thread each.
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
         progress: Called with the number of runs done and the number in all.
+
+    Returns:
+        The runs and their statistics. A method that fails on an instance is reported there, and raises nothing.
+
+    Raises:
+        ValueError: An argument is out of range, or `out` holds another comparison.
+        FileExistsError: Another process is writing `out`.
     """
     lines, solvers = _labelled_lines(instances), _labelled_methods(methods)
-    seed_list = [whole("seed", s, 0) for s in (seeds if isinstance(seeds, Iterable) else range(whole("seeds", seeds)))]
-    if not seed_list or len(set(seed_list)) < len(seed_list):
-        raise ValueError(f"seeds must be distinct, and at least one, not {seed_list}")
+    workers = whole("workers", workers, most=_MOST_WORKERS)
+    if workers > 1 and scheduler is not None:
+        raise ValueError("give workers or scheduler, not both")
+    plan: dict[str, Any] = {"budget": _budget(time_limit, time_factor, iterations), "seeds": _seeds(seeds)}
+    path = None if out is None else Path(out)
+    with identities(solvers, stored=path is not None) as identified:
+        plan |= {"methods": identified, "instances": {label: describe(line) for label, line in lines.items()}}
+        with recording(path, plan, solvers) as (stored, add):
+            trials = _missing_trials(stored, lines, solvers)
+            total = len(stored.runs) + len(trials)
+            with closing(locally(trials, workers) if scheduler is None else on_cluster(trials, scheduler)) as runs:
+                for run in runs:
+                    add(run)
+                    if progress:
+                        progress(len(stored.runs), total)
+    return Comparison(plan, stored.runs, stored.references)
+
+
+def _budget(time_limit: float | None, time_factor: float | None, iterations: int | None) -> dict[str, Any]:
     if time_limit is not None and time_factor is not None:
         raise ValueError("give time_limit or time_factor, not both")
-    if whole("workers", workers) > 1 and scheduler is not None:
-        raise ValueError("give workers or scheduler, not both")
-    iterations = Budget(time_limit, iterations).iterations
+    time_limit, iterations = check_limits(time_limit, iterations)
     factor = None if time_factor is None else positive("time_factor", time_factor)
-    plan = {
-        "budget": {"time_limit": time_limit and float(time_limit), "time_factor": factor, "iterations": iterations},
-        "seeds": seed_list,
-        "methods": {name: _identity(method) for name, method in solvers.items()},
-        "instances": {label: describe(line) for label, line in lines.items()},
-    }
-    with recording(None if out is None else Path(out), plan) as (runs, add):
-        done = {(run.instance, run.method, run.seed) for run in runs}
-        tasks = [
-            _Task(
-                label, name, seed, line, method, factor * line.times.size / 1000 if factor else time_limit, iterations
-            )
-            for label, line in lines.items()
-            for seed in seed_list
-            for name, method in solvers.items()
-            if (label, name, seed) not in done
-        ]
-        with closing(_locally(tasks, workers) if scheduler is None else _on_cluster(tasks, scheduler)) as results:
-            for run in results:
-                add(run)
-                if progress:
-                    progress(len(runs), len(done) + len(tasks))
-    return Comparison(plan, runs, {label: best_known(line) for label, line in lines.items()})
+    return {"time_limit": time_limit, "time_factor": factor, "iterations": iterations}
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    given = seeds if isinstance(seeds, Iterable) else range(whole("seeds", seeds))
+    checked = [whole("seed", seed, 0) for seed in itertools.islice(given, _MOST_SEEDS + 1)]
+    if len(checked) > _MOST_SEEDS:
+        raise ValueError(f"there are more seeds than the limit of {_MOST_SEEDS:,}")
+    if not checked or len(set(checked)) < len(checked):
+        raise ValueError(f"seeds must be distinct, and at least one, not {checked}")
+    return checked
+
+
+def _missing_trials(stored: Stored, lines: dict[str, Instance], methods: dict[str, Method]) -> list[Trial]:
+    done, budget = {(run.instance, run.method, run.seed) for run in stored.runs}, stored.plan["budget"]
+    trials = []
+    for instance, line in lines.items():
+        limits = {"time_limit": time_limit_on(budget, line.jobs, line.machines), "iterations": budget["iterations"]}
+        for seed, (label, method) in itertools.product(stored.plan["seeds"], methods.items()):
+            if (instance, label, seed) not in done:
+                trials.append(Trial(instance, label, seed, line, method, limits))
+    return trials
 
 
 def _labelled_lines(instances: str | Iterable[Instance]) -> dict[str, Instance]:
@@ -114,70 +123,8 @@ def _labelled_methods(methods: Iterable[Method] | Mapping[str, Method]) -> dict[
     if not pairs:
         raise ValueError("there are no methods to compare")
     for name, method in pairs:
-        if not callable(method) and choice("method", method, METHODS) == "exact":
-            cp_sat()
+        if not callable(method):
+            REGISTRY[choice("method", method, REGISTRY)].load()
         if sum(other == name for other, _ in pairs) > 1:
             raise ValueError(f"two methods are called {name!r}; pass a dict to label them")
     return dict(pairs)
-
-
-def _identity(method: Method) -> str:
-    """What must stay the same for a file to be resumed. An agent's fingerprint covers its weights."""
-    if isinstance(method, str):
-        return method
-    return str(getattr(method, "fingerprint", getattr(method, "__qualname__", type(method).__qualname__)))
-
-
-@cache
-def _versions() -> dict[str, str]:
-    from importlib.metadata import version
-
-    return {"python": platform.python_version(), **{name: version(name) for name in ("conwip-gym", "numpy", "numba")}}
-
-
-def _execute(task: _Task) -> Run:
-    method, started = task.method, time.perf_counter()
-    offered: dict[str, Any] = {"seed": task.seed, "time_limit": task.time_limit, "iterations": task.iterations}
-    try:
-        if isinstance(method, str):
-            answer = solve(task.line, method, **offered)
-        else:
-            taken = inspect.signature(method).parameters
-            answer = method(task.line, **{key: x for key, x in offered.items() if key in taken and x is not None})
-        runtime = time.perf_counter() - started
-        if isinstance(answer, Result):
-            if answer.interrupted:  # A search cut short is no fair run.
-                raise KeyboardInterrupt
-            if isinstance(method, str) or hasattr(method, "fingerprint"):  # Ours leave compilation out.
-                runtime = answer.runtime
-        sequence = checked_sequence(task.line, getattr(answer, "sequence", answer)).tolist()
-    except Exception as error:
-        return Run(
-            *task[:3], None, None, time.perf_counter() - started, _versions(), f"{type(error).__name__}: {error}"
-        )
-    return Run(*task[:3], sequence, makespan(task.line, sequence), runtime, _versions())
-
-
-def _locally(tasks: list[_Task], workers: int) -> Generator[Run, None, None]:
-    if workers == 1:
-        yield from map(_execute, tasks)
-        return
-    from joblib import Parallel, delayed, parallel_config
-
-    with parallel_config("loky", inner_max_num_threads=1):
-        parallel = Parallel(int(workers), return_as="generator_unordered", batch_size=1)
-    yield from parallel(delayed(_execute)(task) for task in tasks)
-
-
-def _on_cluster(tasks: list[_Task], address: str) -> Generator[Run, None, None]:
-    distributed = require("distributed", "cluster")
-    with distributed.Client(address, set_as_default=False) as client:
-        # Wrapped, since Dask would take a tuple apart.
-        futures = {client.submit(lambda task=task: _execute(task), pure=False): task for task in tasks}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except distributed.KilledWorker:
-                yield Run(
-                    *futures[future][:3], None, None, 0.0, _versions(), "it brought down every worker that tried it"
-                )

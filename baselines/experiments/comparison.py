@@ -1,29 +1,30 @@
-"""The statistics, tables and plot of a comparison."""
+"""The tables and the plot of a comparison."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from baselines.experiments.runs import Run, describe, read_runs
-from baselines.experiments.table import Table
-from conwip_gym import best_known
-from conwip_gym.datasets import bundled
-from conwip_gym.io import csv_text
-from conwip_gym.support import Array, choice, write_atomically
+from baselines.core import Table
+from baselines.experiments.plans import time_limit_on
+from baselines.experiments.runs import Run, read_runs
+from baselines.experiments.statistics import estimate, holm, mean, signed_rank_p
+from conwip_gym.support import Array, choice, csv_text, percent_above, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# A run has overrun if it took more than this many times its limit, plus this many seconds.
+_OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 0.005
+_INTERVAL = ["95% low", "95% high"]
+_MARKERS, _COLOURS = "osD^v", 10  # The marker changes when matplotlib's colours start again.
+
 
 def size_label(jobs: int, machines: int, cards: int | None) -> str:
     return f"{jobs}/{machines}/{cards or '-'}"
-
-
-def percent_above(ours: Array, theirs: Array) -> Array:
-    return 100 * (ours - theirs) / np.where(theirs == 0, 1, theirs)
 
 
 class Comparison:
@@ -35,141 +36,203 @@ class Comparison:
 
     Attributes:
         runs: Every run.
-        instances, methods: The labels of the rows and columns of the arrays.
-        makespans, runtimes, deviations: (instances, methods) arrays; NaN where every seed failed.
+        instances: The labels of the rows of the arrays.
+        methods: The labels of their columns.
+        makespans: An (instances, methods) array; NaN where every seed failed.
+        runtimes: The same of seconds.
+        deviations: The same of % above the best.
     """
 
     def __init__(self, plan: Mapping[str, Any], runs: list[Run], known: Mapping[str, float | None]) -> None:
         self.instances, self.methods = list(plan["instances"]), list(plan["methods"])
-        rows, columns = ({name: i for i, name in enumerate(names)} for names in (self.instances, self.methods))
-        self.runs = sorted(runs, key=lambda run: (rows[run.instance], columns[run.method], run.seed))
         self._plan, self._known = plan, known
+        self._rows = {name: row for row, name in enumerate(self.instances)}
+        self._columns = {name: column for column, name in enumerate(self.methods)}
+        self.runs = sorted(runs, key=lambda run: (*self._cell(run), run.seed))
         facts = plan["instances"].values()
-        self._sizes = np.array([size_label(x["jobs"], x["machines"], x["cards"]) for x in facts])
-        self._matrices = np.unique([x["matrix"] for x in facts], return_inverse=True)[1]
-        totals = np.zeros((3, len(rows), len(columns)))
-        best = np.array([known[name] or np.inf for name in self.instances], float)
-        for run in self.runs:
-            if run.makespan is not None:
-                totals[:, rows[run.instance], columns[run.method]] += run.makespan, run.runtime, 1
-                best[rows[run.instance]] = min(best[rows[run.instance]], run.makespan)
-        with np.errstate(invalid="ignore"):
-            self.makespans, self.runtimes = totals[:2] / totals[2]
-            self.deviations = percent_above(self.makespans, best[:, None])
+        self._sizes = np.array([size_label(line["jobs"], line["machines"], line["cards"]) for line in facts])
+        self._matrices = np.unique([line["matrix"] for line in facts], return_inverse=True)[1]
+        self.makespans, self.runtimes = self._means("makespan"), self._means("runtime")
+        self.deviations = percent_above(self.makespans, self._best()[:, None])
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Comparison":
-        """The comparison in a results file, finished or not."""
-        plan, runs = read_runs(Path(path))
-        lines = {name: bundled(name) for name in plan["instances"]}
-        known = {
-            name: best_known(x) if x and describe(x) == plan["instances"][name] else None for name, x in lines.items()
-        }
-        return cls(plan, runs, known)
+        """The comparison in a results file, finished or not.
+
+        Args:
+            path: A file that `compare` wrote.
+
+        Returns:
+            The comparison, with the reference values that it was first measured from.
+
+        Raises:
+            ValueError: The file is of another kind, damaged, or from a later release.
+        """
+        stored = read_runs(Path(path))
+        return cls(stored.plan, stored.runs, stored.references)
 
     def subset(self, instances: Iterable[str]) -> "Comparison":
-        """The comparison on some of its instances, by label."""
-        chosen = {name: self._plan["instances"][choice("instance", name, self.instances)] for name in instances}
-        return Comparison(
-            {**self._plan, "instances": chosen}, [x for x in self.runs if x.instance in chosen], self._known
-        )
+        """The comparison on some of its instances.
+
+        Args:
+            instances: Their labels.
+
+        Returns:
+            A new comparison.
+
+        Raises:
+            ValueError: A label is unknown.
+        """
+        chosen = {name: self._plan["instances"][choice("instance", name, self._rows)] for name in instances}
+        runs = [run for run in self.runs if run.instance in chosen]
+        return Comparison({**self._plan, "instances": chosen}, runs, self._known)
 
     @property
     def failures(self) -> list[Run]:
+        """The runs that raised an error or gave no valid sequence."""
         return [run for run in self.runs if run.error is not None]
 
+    @property
+    def overruns(self) -> list[Run]:
+        """The runs that passed their time limit by more than a tenth and 5 ms."""
+        return [run for run in self.runs if run.runtime > self._time_limit(run) * _OVERRUN_FACTOR + _OVERRUN_SECONDS]
+
     def summary(self) -> Table:
-        """Each method's mean % above the best, with its interval and its mean time."""
-        rows = []
-        for column, name in enumerate(self.methods):
-            milliseconds = _mean(self.runtimes[:, column] * 1000)
-            failed = sum(run.method == name for run in self.failures)
-            rows.append([name, *self._estimate(self.deviations[:, column]), milliseconds, failed])
-        header = ["method", "% above best", "95% low", "95% high", "time (ms)", "failed"]
-        return Table(f"Mean over {len(self.instances)} instances", header, rows)
+        """Each method's mean deviation, with its interval and its mean time.
+
+        Returns:
+            A row a method. If any overran its time limit, a last column counts those runs.
+        """
+        failed, overran = (Counter(run.method for run in runs) for runs in (self.failures, self.overruns))
+        header = ["method", "% above best", *_INTERVAL, "time (ms)", "failed"]
+        rows = [
+            [name, *estimate(deviations, self._matrices), mean(1000 * seconds), failed[name]]
+            for name, deviations, seconds in zip(self.methods, self.deviations.T, self.runtimes.T, strict=True)
+        ]
+        table = Table(f"Mean over {len(self.instances)} instances", header, rows)
+        return table.with_column("overran budget", [overran[name] for name in self.methods]) if overran else table
 
     def by_size(self, intervals: bool = False) -> Table:
-        """The mean % above the best by jobs/machines/cards; with `intervals`, a row for each size and method."""
+        """The mean deviation by jobs/machines/cards.
+
+        Args:
+            intervals: Give a row to each size and method, with its interval and its time.
+
+        Returns:
+            The table; by default a row a size and a column a method.
+        """
         groups = {str(size): self._sizes == size for size in self._sizes} | {"all": np.ones(len(self._sizes), bool)}
         title = "Mean % above the best, by jobs/machines/cards"
         if not intervals:
-            rows = [[size, *map(_mean, self.deviations[chosen].T)] for size, chosen in groups.items()]
+            rows = [[size, *map(mean, self.deviations[chosen].T)] for size, chosen in groups.items()]
             return Table(title, ["size", *self.methods], rows)
-        rows = [
-            [
-                size,
-                name,
-                *self._estimate(np.where(chosen, self.deviations[:, i], np.nan)),
-                _mean(1000 * self.runtimes[chosen, i]),
-            ]
-            for size, chosen in groups.items()
-            for i, name in enumerate(self.methods)
-        ]
-        return Table(title, ["size", "method", "% above best", "95% low", "95% high", "time (ms)"], rows)
+        rows = []
+        for size, chosen in groups.items():
+            for column, name in enumerate(self.methods):
+                interval = estimate(self.deviations[chosen, column], self._matrices[chosen])
+                rows.append([size, name, *interval, mean(1000 * self.runtimes[chosen, column])])
+        return Table(title, ["size", "method", "% above best", *_INTERVAL, "time (ms)"], rows)
 
     def against(self, method: str | None = None) -> Table:
-        """Each other method's mean % above `method` (the first by default), instance by instance."""
-        from scipy.stats import wilcoxon
+        """Each other method against one, instance by instance.
 
+        Args:
+            method: The one; the first by default.
+
+        Returns:
+            A row for each other method. With two or more rows, a last column corrects `p` by Holm's method.
+
+        Raises:
+            ValueError: The method is not in the comparison.
+        """
         method = choice("method", method or self.methods[0], self.methods)
-        rows = []
-        for name, ours in zip(self.methods, self.makespans.T, strict=True):
-            if name != method:
-                gaps = percent_above(ours, self.makespans[:, self.methods.index(method)]).round(9)
-                sums, counts = self._by_matrix(gaps)
-                p = f"{wilcoxon(sums / counts).pvalue:.2g}" if sums.any() else "1" if len(sums) else ""
-                rows.append([name, *self._estimate(gaps), *(int(x.sum()) for x in (gaps < 0, gaps == 0, gaps > 0)), p])
-        header = ["method", f"% above {method}", "95% low", "95% high", "wins", "ties", "losses", "p"]
-        return Table(f"Paired with {method}", header, rows)
+        rivals = self.makespans[:, self._columns[method]]
+        rows, p_values = [], []
+        for name in (name for name in self.methods if name != method):
+            gaps = percent_above(self.makespans[:, self._columns[name]], rivals).round(9)
+            wins, ties, losses = (int(outcome.sum()) for outcome in (gaps < 0, gaps == 0, gaps > 0))
+            p_values.append(signed_rank_p(gaps, self._matrices))
+            rows.append([name, *estimate(gaps, self._matrices), wins, ties, losses, _p_text(p_values[-1])])
+        header = ["method", f"% above {method}", *_INTERVAL, "wins", "ties", "losses", "p"]
+        table = Table(f"Paired with {method}", header, rows)
+        return table.with_column("p (Holm)", list(map(_p_text, holm(p_values)))) if len(rows) > 1 else table
 
     def tables(self, against: str | None = None) -> list[Table]:
-        return [self.by_size(), self.summary(), *([self.against(against)] if len(self.methods) > 1 else [])]
+        """The tables that printing shows.
+
+        Args:
+            against: The method for the paired table.
+
+        Returns:
+            `by_size`, `summary` and, with more than one method, `against`.
+        """
+        paired = [self.against(against)] if len(self.methods) > 1 else []
+        return [self.by_size(), self.summary(), *paired]
 
     def plot(self) -> "Figure":
-        """Quality against time: a point a method, with its interval."""
+        """Quality against time.
+
+        Returns:
+            A matplotlib figure with a point and an interval for each method.
+        """
         from matplotlib.figure import Figure
 
         figure = Figure((7.5, 4.5), layout="constrained")
-        axes = figure.subplots()
-        for index, (name, mean, low, high, milliseconds, _) in enumerate(self.summary().rows):
-            if mean is not None:
-                error = None if low is None else [[max(mean - low, 0)], [max(high - mean, 0)]]
-                label = name.replace("$", r"\$")
-                axes.errorbar(milliseconds, mean, error, fmt="osD^v"[index % 20 // 10], capsize=3, label=label)
-        axes.set(xscale="log", xlabel="mean time an instance (ms)", ylabel="mean % above the best (95% interval)")
+        axes, summary = figure.subplots(), self.summary()
+        for index, (name, deviation, low, high, milliseconds, *_) in enumerate(summary.rows):
+            if deviation is None:
+                continue
+            error = None if low is None else [[max(deviation - low, 0)], [max(high - deviation, 0)]]
+            marker = _MARKERS[index // _COLOURS % len(_MARKERS)]
+            axes.errorbar(milliseconds, deviation, error, fmt=marker, capsize=3, label=name.replace("$", r"\$"))
+        axes.set(xscale="log", xlabel="mean time an instance (ms)", ylabel=f"mean {summary.header[1]} (95% interval)")
         axes.grid(alpha=0.3)
         figure.legend(loc="outside right upper", frameon=False)
         return figure
 
     def export(self, folder: str | os.PathLike[str], against: str | None = None) -> None:
-        """Write each table as CSV, Markdown and LaTeX, every run as `runs.csv`, and the plot as `quality.png`."""
+        """Write each table as CSV, Markdown and LaTeX, every run as `runs.csv`, and the plot as `quality.png`.
+
+        Args:
+            folder: Where to; it is made if need be.
+            against: The method for the paired table.
+
+        Raises:
+            OSError: A file cannot be written.
+        """
         target = Path(folder)
         target.mkdir(parents=True, exist_ok=True)
         tables = dict(zip(("by_size", "summary", "paired"), self.tables(against), strict=False))
         for name, table in (tables | {"intervals": self.by_size(intervals=True)}).items():
             for suffix, text in (("csv", table.csv()), ("md", table.markdown() + "\n"), ("tex", table.latex() + "\n")):
-                write_atomically(target / f"{name}.{suffix}", text.encode())
-        rows = [
-            [r.instance, r.method, r.seed, r.makespan, r.runtime, " ".join(map(str, r.sequence or ())), r.error]
-            for r in self.runs
-        ]
-        header = ["instance", "method", "seed", "makespan", "seconds", "sequence", "error"]
-        write_atomically(target / "runs.csv", csv_text([header, *rows]).encode())
+                write_atomically(target / f"{name}.{suffix}", text.encode("utf-8"))
+        write_atomically(target / "runs.csv", _runs_as_csv(self.runs).encode("utf-8"))
         self.plot().savefig(target / "quality.png", dpi=150)
 
-    def _by_matrix(self, values: Array) -> tuple[Array, Array]:
-        known = ~np.isnan(values)
-        sums, counts = np.bincount(self._matrices[known], values[known]), np.bincount(self._matrices[known])
-        return sums[counts > 0], counts[counts > 0]
+    def _cell(self, run: Run) -> tuple[int, int]:
+        return self._rows[run.instance], self._columns[run.method]
 
-    def _estimate(self, values: Array) -> tuple[float | None, float | None, float | None]:
-        """The mean, and the ends of its interval."""
-        sums, counts = self._by_matrix(values)
-        if len(sums) < 2:
-            return _mean(values), None, None
-        picks = np.random.default_rng(0).integers(len(sums), size=(2000, len(sums)))
-        low, high = np.quantile(sums[picks].sum(axis=1) / counts[picks].sum(axis=1), [0.025, 0.975]).tolist()
-        return _mean(values), low, high
+    def _finished(self) -> list[Run]:
+        return [run for run in self.runs if run.error is None]
+
+    def _means(self, field: str) -> Array:
+        """The mean of a field of the runs, over the seeds that did not fail."""
+        sums, counts = np.zeros((2, len(self.instances), len(self.methods)))
+        for run in self._finished():
+            sums[self._cell(run)] += getattr(run, field)
+            counts[self._cell(run)] += 1
+        return sums / np.where(counts == 0, np.nan, counts)
+
+    def _best(self) -> Array:
+        best = np.array([self._known[name] for name in self.instances], float)  # NaN where none is known.
+        for run in self._finished():
+            row = self._rows[run.instance]
+            best[row] = np.fmin(best[row], cast(float, run.makespan))
+        return best
+
+    def _time_limit(self, run: Run) -> float:
+        line = self._plan["instances"][run.instance]
+        return time_limit_on(self._plan["budget"], line["jobs"], line["machines"]) or np.inf
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.tables()))
@@ -178,5 +241,13 @@ class Comparison:
         return f"Comparison({len(self.instances)} instances, methods={self.methods}, {len(self.runs)} runs)"
 
 
-def _mean(values: Array) -> float | None:
-    return None if np.isnan(values).all() else float(np.nanmean(values))
+def _p_text(p: float | None) -> str:
+    return "" if p is None else f"{p:.3g}"
+
+
+def _runs_as_csv(runs: list[Run]) -> str:
+    rows: list[list[Any]] = [["instance", "method", "seed", "makespan", "seconds", "sequence", "error"]]
+    for run in runs:
+        sequence = " ".join(map(str, run.sequence or ()))
+        rows.append([run.instance, run.method, run.seed, run.makespan, run.runtime, sequence, run.error])
+    return csv_text(rows)

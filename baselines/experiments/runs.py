@@ -1,23 +1,33 @@
 """The results file of a comparison: JSON Lines, with the plan on the first line and then a run a line."""
 
-import hashlib
 import json
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from conwip_gym import Instance
+from conwip_gym.datasets import best_known_for
+from conwip_gym.legacy import vouch_for_methods
 from conwip_gym.support import check_format, exclusive, write_atomically
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
 class Run:
-    """One method on one instance with one seed. If it failed, `error` says why and there is no sequence."""
+    """One method on one instance with one seed.
+
+    Attributes:
+        instance: The instance's label.
+        method: The method's label.
+        seed: The seed.
+        sequence: `None` if the run failed, as is `makespan`.
+        makespan: Evaluated afresh from the sequence.
+        runtime: Seconds, with the compiling and loading of kernels left out.
+        versions: Those of Python and the packages where it ran.
+        error: Why it failed, if it did.
+    """
 
     instance: str
     method: str
@@ -29,14 +39,18 @@ class Run:
     error: str | None = None
 
 
-def describe(line: Instance) -> dict[str, Any]:
-    """What the plan keeps of an instance."""
-    matrix = hashlib.sha256(repr(line.times.tolist()).encode()).hexdigest()[:16]
-    return {"jobs": line.jobs, "machines": line.machines, "cards": line.cards, "matrix": matrix}
+@dataclass
+class Stored:
+    """What a results file holds."""
+
+    plan: dict[str, Any]
+    references: dict[str, float | None]  # The best known value of each instance when the comparison began.
+    runs: list[Run]
+    version: int = FORMAT
 
 
-def read_runs(path: Path) -> tuple[dict[str, Any], list[Run]]:
-    """The plan and the runs. A last line with no line end was cut short by a kill, and does not count."""
+def read_runs(path: Path) -> Stored:
+    """A last line with no line end was cut short by a kill, and does not count."""
     first, *lines = path.read_bytes().split(b"\n")
     try:
         head = json.loads(first)
@@ -49,34 +63,51 @@ def read_runs(path: Path) -> tuple[dict[str, Any], list[Run]]:
         try:
             runs.append(Run(**json.loads(line)))
         except (ValueError, TypeError):
-            raise ValueError(
-                f"line {number} of {path} is damaged; delete that line, and its run is made again"
-            ) from None
-    return plan, runs
+            message = f"line {number} of {path} is damaged; delete that line, and its run is made again"
+            raise ValueError(message) from None
+    return Stored(plan, head.get("references") or references_for(plan), runs, version)
+
+
+def references_for(plan: dict[str, Any]) -> dict[str, float | None]:
+    return {label: best_known_for(description) for label, description in plan["instances"].items()}
+
+
+def _line(content: dict[str, Any]) -> bytes:
+    return json.dumps(content).encode() + b"\n"
+
+
+def _check_resumable(path: Path, saved: Stored, plan: dict[str, Any], methods: Mapping[str, Any]) -> None:
+    changed = [key for key in plan if saved.plan.get(key) != plan[key]]
+    if changed == ["methods"] and saved.version == 1 and vouch_for_methods(path, saved.plan["methods"], methods):
+        return
+    if changed:
+        raise ValueError(f"{path} holds a comparison with other {' and '.join(changed)}; write to a new file")
 
 
 @contextmanager
-def recording(path: Path | None, plan: dict[str, Any]) -> Iterator[tuple[list[Run], Callable[[Run], None]]]:
-    """Yields the runs that are already in the file, and a function that adds one to both."""
-    runs: list[Run] = []
+def recording(
+    path: Path | None, plan: dict[str, Any], methods: Mapping[str, Any]
+) -> Iterator[tuple[Stored, Callable[[Run], None]]]:
+    """Yields what is already in the file, and a function that adds a run to both."""
+    stored = Stored(plan, references_for(plan), [])
     if path is None:
-        yield runs, runs.append
+        yield stored, stored.runs.append
         return
     path.parent.mkdir(parents=True, exist_ok=True)
     with exclusive(path):
+        whole_lines = b""
         if path.exists() and path.stat().st_size:
-            saved, runs = read_runs(path)
-            if changed := [key for key in plan if saved.get(key) != plan[key]]:
-                raise ValueError(f"{path} holds a comparison with other {' and '.join(changed)}; write to a new file")
-        if runs:
-            os.truncate(path, path.read_bytes().rindex(b"\n") + 1)
-        else:
-            write_atomically(path, json.dumps({"format": FORMAT, "plan": plan}).encode() + b"\n")
+            saved = read_runs(path)
+            _check_resumable(path, saved, plan, methods)
+            stored.references, stored.runs = saved.references, saved.runs
+            body = path.read_bytes().partition(b"\n")[2]
+            whole_lines = body[: body.rfind(b"\n") + 1]
+        write_atomically(path, _line({"format": FORMAT, "plan": plan, "references": stored.references}) + whole_lines)
         with path.open("ab") as file:
 
             def add(run: Run) -> None:
-                file.write(json.dumps(asdict(run)).encode() + b"\n")
+                file.write(_line(asdict(run)))
                 file.flush()
-                runs.append(run)
+                stored.runs.append(run)
 
-            yield runs, add
+            yield stored, add

@@ -1,5 +1,7 @@
 """The registry of methods, and the front door to them."""
 
-from baselines.methods.solving import METHODS, compile_method, solve
+from baselines.methods.registry import METHODS, REGISTRY
+from baselines.methods.reports import Report, report
+from baselines.methods.solving import solve
 
-__all__ = ["METHODS", "compile_method", "solve"]
+__all__ = ["METHODS", "REGISTRY", "Report", "report", "solve"]

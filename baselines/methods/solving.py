@@ -1,35 +1,15 @@
 """The one front door to every method."""
 
-from dataclasses import replace
-from functools import cache
+from contextlib import nullcontext
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baselines.constructive import insertion, rules
-from baselines.core import Budget, Problem, Result
-from baselines.exact import positions
-from baselines.search import anneal, iterated_greedy
+from baselines.core import Budget, Problem, Result, Task
+from baselines.methods.registry import REGISTRY
 from conwip_gym import Instance
 from conwip_gym.model import checked_instance, checked_sequence
-from conwip_gym.support import choice, whole
-
-_RULES = {
-    "palmer": rules.palmer,
-    "gupta": rules.gupta,
-    "conwip-cds": rules.conwip_cds,
-    "conwip-ra": rules.conwip_ra,
-    "conwip-pf": rules.conwip_pf,
-    "conwip-neh": insertion.conwip_neh,
-    "neh": insertion.neh,
-    "random-neh": insertion.random_neh,
-    "centre": rules.centre,
-    "spt": rules.spt,
-    "lpt": rules.lpt,
-    "siro": rules.siro,
-}
-_SEARCHES = {"sa": anneal, "ig": iterated_greedy}
-METHODS = (*_RULES, *_SEARCHES, "exact")
+from conwip_gym.support import choice, on_interrupt, whole
 
 
 def solve(
@@ -41,40 +21,39 @@ def solve(
     iterations: int | None = None,
     start: ArrayLike | None = None,
 ) -> Result:
-    """Sequence `line` with one of `METHODS`, on one thread.
+    """Sequence a line. Unless a time limit ends it, a run repeats exactly from its seed.
 
-    The searches `sa`, `ig` and `exact` stop at `time_limit` seconds, begin from the sequence `start`, and on Ctrl-C
-    return their best so far. `iterations` counts evaluations for `sa` and rounds for `ig`. With no limit they run
-    10,000 evaluations, 1,000 rounds and 60 seconds. The other methods ignore both limits. Unless a time limit ends it,
-    a run repeats exactly from its seed.
+    On Ctrl-C a search returns its best sequence so far. The one-pass methods ignore both limits.
+
+    Args:
+        line: The instance.
+        method: One of `METHODS`.
+        seed: For all random choices.
+        time_limit: Seconds for a search; `exact` takes 60 by default.
+        iterations: Evaluations for `sa`, rounds for `ig`. With no limit at all they run 10,000 and 1,000.
+        start: A sequence for a search to begin from.
+
+    Returns:
+        The sequence, what it costs, and how long it took.
+
+    Raises:
+        ValueError: The method is unknown or takes no `start`, or a limit or `start` is not valid.
+        ImportError: The method needs an extra that is not installed.
     """
-    choice("method", method, METHODS)
-    rng = np.random.default_rng(whole("seed", seed, 0))
-    if start is not None and method in _RULES:
-        raise ValueError(f"{method} builds its sequence from nothing; only sa, ig and exact take start=")
+    entry = REGISTRY[choice("method", method, REGISTRY)]
+    checked_instance(line)
+    if start is not None and "start" not in entry.options:
+        takers = ", ".join(name for name, other in REGISTRY.items() if "start" in other.options)
+        raise ValueError(f"{method} builds its sequence from nothing; only {takers} take start=")
     first = None if start is None else checked_sequence(line, start, "start")
-    problem = Problem.of(checked_instance(line))
-    compile_method(method, problem.times.dtype.name)
-    budget = Budget(positions.DEFAULT_SECONDS if method == "exact" and time_limit is None else time_limit, iterations)
-    if method in _RULES:
-        return budget.result(line, _RULES[method](problem, rng), method)
-    if method in _SEARCHES:
-        return budget.result(line, _SEARCHES[method](problem, rng, budget, first), method)
-    sequence, bound = positions.exact(problem, rng, budget, first)
-    result = budget.result(line, sequence, method, problem.real_bound(bound))
-    return replace(result, bound=result.makespan) if bound >= problem.makespan(sequence) else result
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    entry.load()
 
-
-@cache
-def compile_method(method: str, dtype: str) -> None:
-    """Load or compile a method's kernels on a toy problem, so that no clock counts it."""
-    toy, rng = Problem(np.array([[1, 2], [4, 3], [2, 5]], dtype), 2, 1.0, False), np.random.default_rng(0)
-    if method in _RULES:
-        _RULES[method](toy, rng)
-        return
-    budget = Budget(iterations=1)
-    _SEARCHES.get(method, iterated_greedy)(toy, rng, budget, None)
-    if budget.interrupted:
-        raise KeyboardInterrupt
-    if method == "exact":
-        positions.cp_sat()
+    task = Task(rng, Budget(entry.seconds if time_limit is None else time_limit, iterations), first)
+    searches = "time_limit" in entry.options
+    with on_interrupt(task.budget.interrupt) if searches else nullcontext():
+        problem = Problem.of(line)
+        sequence = entry.function(problem, task)
+        if not searches and task.budget.spent:
+            task.note(f"{method} is one pass, which a time limit does not cut short")
+        return task.result(line, problem, sequence, method)

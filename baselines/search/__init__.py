@@ -1,6 +1,6 @@
 """Methods that improve a sequence for as long as a budget lasts."""
 
-from baselines.search.annealing import anneal
+from baselines.search.beam import Children, Guide, beam_search, checked_width, first_of_twins
 from baselines.search.greedy import iterated_greedy
 
-__all__ = ["anneal", "iterated_greedy"]
+__all__ = ["Children", "Guide", "beam_search", "checked_width", "first_of_twins", "iterated_greedy"]

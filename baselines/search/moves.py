@@ -35,20 +35,21 @@ def best_moves(times: Array, cards: int, sequence: Array, lanes: Lanes, latest: 
     for lane in range(LANES):
         for j in range(machines):
             own[j, lane] = times[sequence[moves[REMOVED, lane]], j]
-    free[:] = 0
-    tails[size] = 0
+    for j in range(machines):
+        store(free, j * LANES, 0)
+        store(tails, size * row + j * LANES, 0)
     for k in range(size - 1, -1, -1):
         here, after = times[sequence[k]], times[sequence[k + 1]]
         clock = load(tails, min(k + cards, size) * row)
-        for step in range(machines):
-            j = machines - 1 - step
-            time = where_less(k, removed, here[np.uint64(j)], after[np.uint64(j)])
+        for j in range(machines - 1, -1, -1):
+            time = where_less(k, removed, here[j], after[j])
             clock = maximum(clock, load(tails, (k + 1) * row + j * LANES)) + time
             store(tails, k * row + j * LANES, clock)
 
     shortest, position, carried, slot = splat(moves, np.iinfo(moves.dtype).max), zero, zero, 0
     limited = 0 < window < size
-    over[: window if limited else 1] = 0
+    for i in range(window if limited else 1):
+        store(over, i * LANES, 0)
     for k in range(size + 1):
         here, after = times[sequence[k]], times[sequence[min(k + 1, size)]]
         clock = head = load(left, max(k + 1 - cards, 0) * LANES)

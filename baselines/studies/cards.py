@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from baselines.core import Result
-from baselines.experiments import Table
+from baselines.core import Result, Table
 from baselines.methods import solve
 from conwip_gym import Instance, Schedule, makespan, schedule
+from conwip_gym.support import percent_above
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,14 @@ _EVERY_COUNT_UP_TO = 24
 
 @dataclass(frozen=True)
 class CardStudy:
-    """The best schedule found for each card count, and the fewest cards within `tolerance` % of the unlimited line."""
+    """The best schedule found for each card count, and the fewest cards within `tolerance` % of the unlimited line.
+
+    Attributes:
+        schedules: By card count.
+        unlimited: The best schedule with no card limit.
+        tolerance: In %.
+        fewest: The answer.
+    """
 
     schedules: dict[int, Schedule]
     unlimited: Schedule
@@ -26,15 +33,25 @@ class CardStudy:
     fewest: int
 
     def table(self) -> Table:
+        """The figures.
+
+        Returns:
+            A row for each card count.
+        """
         rows = []
         for cards, plan in [*self.schedules.items(), ("no limit", self.unlimited)]:
             span, least = plan.makespan, self.unlimited.makespan
             throughput = f"{len(plan.sequence) / span:.4g}" if span else None
-            rows.append([cards, span, 100 * (span - least) / (least or 1), throughput, plan.mean_flow_time])
+            rows.append([cards, span, float(percent_above(span, least)), throughput, plan.mean_flow_time])
         header = ["cards", "makespan", "% above no limit", "throughput", "mean flow time"]
         return Table("Each card count with its own sequence; throughput is jobs per unit of time", header, rows)
 
     def plot(self) -> "Figure":
+        """The same figures as curves.
+
+        Returns:
+            A matplotlib figure.
+        """
         from matplotlib.figure import Figure
         from matplotlib.ticker import MaxNLocator
 
@@ -66,6 +83,17 @@ def study_cards(
 
     Every sequence found is tried with every count, so more cards never show a longer makespan. Counts go up until they
     match the unlimited line; past 24 they are thinned out, except around the answer.
+
+    Args:
+        line: The instance. Its own card count is ignored.
+        solver: A function from an instance to a `Result`.
+        tolerance: How many % above the unlimited line will do.
+
+    Returns:
+        The schedules, and the fewest cards that are enough.
+
+    Raises:
+        ValueError: The tolerance is negative.
     """
     if not 0 <= tolerance < math.inf:
         raise ValueError(f"tolerance is a percentage of 0 or more, not {tolerance}")

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from baselines.experiments import Table, percent_above, size_label
+from baselines.core import Table
+from baselines.experiments import size_label
 from baselines.methods import solve
 from conwip_gym import benchmark, best_known, generate, makespan, makespans
-from conwip_gym.support import Array, whole
+from conwip_gym.support import Array, percent_above, whole
 
 _CARDS = range(2, 8)
 _PUBLISHED_SHARES = {2: 1.0, 4: 0.08, 7: 0.24}

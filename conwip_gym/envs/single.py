@@ -6,7 +6,8 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from conwip_gym.envs.episodes import Episodes, option_instance
+from conwip_gym.envs.episodes import Episodes
+from conwip_gym.envs.source import option_instance
 from conwip_gym.envs.viewer import RENDER_FPS, RENDER_MODES, Viewer
 from conwip_gym.model import Instance
 from conwip_gym.support import Array, choice
@@ -51,46 +52,90 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}  # noqa: RUF012
 
     def __init__(self, render_mode: str | None = None, **options: Any) -> None:
+        self._attach(Episodes(1, **options), 0, render_mode)
+
+    def _attach(self, episodes: Episodes, index: int, render_mode: str | None) -> None:
         self.render_mode = None if render_mode is None else choice("render_mode", render_mode, RENDER_MODES)
-        self._episodes = Episodes(1, **options)
-        self.observation_space = self._episodes.observation_space()
-        self.action_space = gymnasium.spaces.Discrete(self._episodes.jobs)
-        self._command = np.zeros(1, np.int64)
-        self._mask = np.ones(self._episodes.jobs, bool)
-        self._left: int | None = None
+        self._episodes, self._index = episodes, index
+        self.observation_space = episodes.observation.space()
+        self.action_space = gymnasium.spaces.Discrete(episodes.jobs)
         self._viewer = Viewer()
+
+    # Gymnasium keeps `np_random` and its seed under these two names. Here they live with the episodes.
+
+    @property
+    def _np_random(self) -> np.random.Generator | None:
+        return self._episodes.rngs[self._index]
+
+    @_np_random.setter
+    def _np_random(self, rng: np.random.Generator | None) -> None:
+        self._episodes.set_rng(self._index, rng)
+
+    @property
+    def _np_random_seed(self) -> int | None:
+        return self._episodes.seeds[self._index]
+
+    @_np_random_seed.setter
+    def _np_random_seed(self, seed: int | None) -> None:
+        self._episodes.seeds[self._index] = seed
 
     @property
     def instance(self) -> Instance:
         """The instance of the current episode."""
-        if self._left is None:
+        if self._index in self._episodes.unstarted:
             raise gymnasium.error.ResetNeeded("there is no instance before reset()")
-        return self._episodes.instance(0)
+        return self._episodes.instance(self._index)
 
     @property
     def sequence(self) -> list[int]:
         """The jobs placed so far."""
-        return self._episodes.sequence(0)
+        return self._episodes.sequence(self._index)
 
     def action_masks(self) -> Array:
-        """Which actions are legal, as MaskablePPO asks for them."""
-        return self._mask.copy()
+        """Which actions are legal, as MaskablePPO asks for them.
+
+        Returns:
+            A new (jobs,) array of booleans.
+        """
+        return self._episodes.batch.masks[self._index].copy()
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        """Start an episode.
+
+        Args:
+            seed: Seeds this and all later draws of instances.
+            options: `{"instance": line}` runs this one episode on `line`.
+
+        Returns:
+            The observation, and an `info` with the `action_mask`.
+
+        Raises:
+            ValueError: An option is unknown, or the instance does not fit the spaces.
+        """
         super().reset(seed=seed)
-        episodes = self._episodes
-        if seed is not None or self._left is None:
-            episodes.seed(0, self.np_random)
-        self._command[0] = episodes.prepare(0, self.np_random, option_instance(options))
-        observation, self._mask, _ = episodes.run(self._command)
-        self._left = episodes.lines.size.item(0, 0)
+        self._episodes.prepare(self._index, option_instance(options))
+        observation = self._episodes.run_one(self._index)
         if self.render_mode == "human":
             self.render()
-        return episodes.shaped(observation), {"action_mask": self._mask.copy()}
+        return observation, {"action_mask": self.action_masks()}
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        episodes = self._episodes
-        if not self._left:
+        """Append a job.
+
+        Args:
+            action: The job's number.
+
+        Returns:
+            The observation, the reward, whether the episode has ended, `False`, and the `info`.
+
+        Raises:
+            ValueError: The action is outside the space, or masked under `on_invalid="raise"`.
+            TypeError: The action is not one integer.
+            ResetNeeded: No episode is running.
+        """
+        episodes, index = self._episodes, self._index
+        batch, left = episodes.batch, episodes.jobs_left(index)
+        if not left or index in episodes.unstarted:
             raise gymnasium.error.ResetNeeded("no episode is running; call reset()")
         try:
             job = operator.index(action)
@@ -98,22 +143,33 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
             raise TypeError(f"an action must be one integer, not {action!r}") from None
         if not 0 <= job < episodes.jobs:
             raise ValueError(f"action {job} is outside the action space, 0 to {episodes.jobs - 1}")
-        invalid = not self._mask.item(job)
+        invalid = not batch.masks.item(index, job)
         if invalid and episodes.strict:
             raise ValueError(f"action {job} is masked: that job is already placed, or not in this instance")
-        self._command[0] = job
-        observation, self._mask, rewards = episodes.run(self._command)
-        self._left -= 1
-        info = {"action_mask": self._mask.copy(), "invalid_action": invalid}
-        if not self._left:
-            info.update(makespan=episodes.makespan(0), sequence=episodes.sequence(0))
+        batch.commands[index] = job
+        observation = episodes.run_one(index)
+        info = {"action_mask": batch.masks[index].copy(), "invalid_action": invalid}
+        if left == 1:
+            info.update(episodes.outcome(index))
         if self.render_mode == "human":
             self.render()
-        return episodes.shaped(observation), rewards.item(), not self._left, False, info
+        return observation, batch.rewards.item(index), left == 1, False, info
 
     def render(self) -> Any:
-        """A Gantt chart of the jobs placed so far: pixels, text or a window, by `render_mode`."""
+        """A Gantt chart of the jobs placed so far.
+
+        Returns:
+            Pixels for `render_mode="rgb_array"`, text for `"ansi"`, and otherwise `None`; `"human"` opens a window.
+        """
         return self.render_mode and self._viewer.render(self.render_mode, self.instance, self.sequence)
 
     def close(self) -> None:
+        """Close the window, if there is one."""
         self._viewer.close()
+
+
+def member_of(episodes: Episodes, index: int, render_mode: str | None) -> ConwipEnv:
+    """One episode of a batch as an environment of its own. It shares its state with the batch."""
+    env = ConwipEnv.__new__(ConwipEnv)
+    env._attach(episodes, index, render_mode)
+    return env

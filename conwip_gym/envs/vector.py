@@ -1,27 +1,37 @@
 """The native vector environment."""
 
 from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 from gymnasium.error import ResetNeeded
-from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from conwip_gym.envs.dynamics import DRAW, OBSERVE
-from conwip_gym.envs.episodes import Episodes, option_instance
+from conwip_gym.envs.dynamics import OBSERVE
+from conwip_gym.envs.episodes import Episodes
+from conwip_gym.envs.single import ConwipEnv, member_of
+from conwip_gym.envs.source import option_instance
 from conwip_gym.envs.viewer import RENDER_FPS, Viewer
 from conwip_gym.model import Instance
-from conwip_gym.support import Array, choice, whole
+from conwip_gym.support import MOST_ENVIRONMENTS, Array, choice, whole
 
 
 class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
     """`num_envs` copies of `ConwipEnv`, stepped by one kernel.
 
-    It takes the same options, and `autoreset_mode`. From the same seed it returns what a `SyncVectorEnv` of single
-    environments returns. `reset` also takes `options={"instance": [...]}`, one instance an environment.
+    From the same seed it returns what a `SyncVectorEnv` of single environments returns.
+
+    Args:
+        num_envs: How many environments, up to a million.
+        autoreset_mode: When an ended environment starts again.
+        render_mode: `"rgb_array"` or `"ansi"`.
+        **options: Those of `ConwipEnv`.
+
+    Raises:
+        ValueError: An option is out of range, or the batch would be too large.
     """
 
     metadata = {  # noqa: RUF012
@@ -37,19 +47,21 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         render_mode: str | None = None,
         **options: Any,
     ) -> None:
-        self.num_envs = whole("num_envs", num_envs)
+        self.num_envs = whole("num_envs", num_envs, most=MOST_ENVIRONMENTS)
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = render_mode and choice("render_mode", render_mode, self.metadata["render_modes"])
         self._episodes = Episodes(self.num_envs, **options)
-        self.single_observation_space = self._episodes.observation_space()
+        self.single_observation_space = self._episodes.observation.space()
         self.single_action_space = spaces.Discrete(self._episodes.jobs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self._rngs: dict[int, np.random.Generator] = {}
-        self._masks = np.ones((self.num_envs, self._episodes.jobs), bool)
-        self._ended = np.zeros(self.num_envs, bool)
         self._row_starts = np.arange(self.num_envs) * self._episodes.jobs
+
+    @cached_property
+    def envs(self) -> list[ConwipEnv]:
+        """Each environment as a `ConwipEnv` that shares its state with this batch."""
+        return [member_of(self._episodes, index, self.render_mode) for index in range(self.num_envs)]
 
     @property
     def instances(self) -> list[Instance]:
@@ -57,71 +69,123 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         self._check_started()
         return [self._episodes.instance(index) for index in range(self.num_envs)]
 
+    @property
+    def np_random(self) -> np.random.Generator:
+        """The batch's generator. Setting it gives each environment a new one, drawn from it."""
+        return super().np_random
+
+    @np_random.setter
+    def np_random(self, rng: np.random.Generator) -> None:
+        self._np_random, self._np_random_seed = rng, -1
+        for index, seed in enumerate(rng.integers(2**63, size=self.num_envs).tolist()):
+            self._episodes.seed(index, seed)
+
     def action_masks(self) -> Array:
-        """Which actions are legal, (num_envs, jobs)."""
-        return self._masks.copy()
+        """Which actions are legal.
+
+        Returns:
+            A new (num_envs, jobs) array of booleans.
+        """
+        return self._episodes.batch.masks.copy()
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
-        given = option_instance(options, "reset_mask")
-        lines = self._each("instance", given if isinstance(given, list | tuple) else [given] * self.num_envs)
-        for line in lines:
-            if line is not None:
-                self._episodes.check_fits(line)
+        """Start an episode in every environment.
+
+        Args:
+            seed: One seed an environment, or a number from which they count up.
+            options: `instance`, one for all environments or a list of one each; `reset_mask`, which of them to reset.
+
+        Returns:
+            The observations, and the infos.
+
+        Raises:
+            ValueError: An option is unknown or of the wrong length, or an instance does not fit the spaces.
+        """
+        episodes = self._episodes
+        lines = self._instances_in(options)
+        chosen = np.array(self._each("reset_mask", (options or {}).get("reset_mask", [True] * self.num_envs)), bool)
+        if not chosen.all():
+            self._check_started()
         if isinstance(seed, int | np.integer):
             super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
         seeds = self._each("seed", [None] * self.num_envs if seed is None else seed)
-        chosen = np.array(self._each("reset_mask", (options or {}).get("reset_mask", [True] * self.num_envs)), bool)
-        if not chosen.all():
-            self._check_started()
-        commands = np.full(self.num_envs, OBSERVE, np.int64)
+        episodes.batch.commands[:] = OBSERVE
         for index in np.flatnonzero(chosen).tolist():
-            if seeds[index] is not None or index not in self._rngs:
-                self._rngs[index] = seeding.np_random(seeds[index])[0]
-                self._episodes.seed(index, self._rngs[index])
-            commands[index] = self._episodes.prepare(index, self._rngs[index], lines[index])
-        observations, _ = self._run(commands)
-        return observations, {"action_mask": self._masks & chosen[:, None], "_action_mask": chosen}
+            if seeds[index] is not None:
+                episodes.seed(index, seeds[index])
+            episodes.prepare(index, lines[index])
+        observations = episodes.run_all()
+        return observations, _for_some(chosen, action_mask=episodes.batch.masks & chosen[:, None])
 
     def step(self, actions: Any) -> tuple[Any, Array, Array, Array, dict[str, Any]]:
-        commands = self._checked(actions)
-        stepping = ~self._ended
-        invalid = ~self._masks.take(self._row_starts + commands) & stepping
-        if self._episodes.strict and invalid.any():
+        """Append a job in every environment.
+
+        Args:
+            actions: One job number an environment.
+
+        Returns:
+            The observations, the rewards, which episodes have ended, all `False`, and the infos.
+
+        Raises:
+            ValueError: An action is outside the space, or masked under `on_invalid="raise"`. Nothing has then changed.
+            TypeError: The actions are not integers.
+            ResetNeeded: An environment has no running episode, and does not start one by itself.
+        """
+        episodes, batch = self._episodes, self._episodes.batch
+        jobs, had_ended = self._checked(actions), episodes.ended()
+        invalid = ~(batch.masks.take(self._row_starts + jobs) | had_ended)
+        if episodes.strict and invalid.any():
             index = invalid.argmax()
-            raise ValueError(f"action {commands[index]} of environment {index} is masked: that job is already placed")
-        if self._ended.any():
+            raise ValueError(f"action {jobs[index]} of environment {index} is masked: that job is already placed")
+        batch.commands[:] = jobs
+        if had_ended.any():
             if self.autoreset_mode != AutoresetMode.NEXT_STEP:
-                raise ResetNeeded(f"environment {self._ended.argmax()} has ended; reset it with a reset_mask")
-            self._restart_ended(commands)
-        observations, rewards = self._run(commands)
-        terminated = self._ended.copy()
-        infos = {"action_mask": self._masks.copy(), "_action_mask": np.ones(self.num_envs, bool)}
-        if stepping.any():
-            infos.update(invalid_action=invalid, _invalid_action=stepping)
-        if terminated.any():
-            results = self._results(terminated)
-            if self.autoreset_mode == AutoresetMode.SAME_STEP:
-                observations, infos = self._restart_at_once(observations, infos, results)
-            else:
-                infos.update(results)
+                raise ResetNeeded(f"environment {had_ended.argmax()} has ended; reset it with a reset_mask")
+            episodes.prepare_many(had_ended)
+        observations = episodes.run_all()
+        rewards, terminated, stepped = batch.rewards.copy(), episodes.ended(), ~had_ended
+
+        infos: dict[str, Any] = {}
+        if terminated.any() and self.autoreset_mode == AutoresetMode.SAME_STEP:
+            infos = self._final_infos(terminated, observations, invalid)
+            batch.commands[:] = OBSERVE
+            episodes.prepare_many(terminated)
+            observations = episodes.run_all()
+            stepped &= ~terminated
+            invalid &= ~terminated
+        elif terminated.any():
+            infos = _for_some(terminated, **episodes.outcomes(terminated))
+        infos.update(action_mask=batch.masks.copy(), _action_mask=np.ones(self.num_envs, bool))
+        if stepped.any():
+            infos.update(invalid_action=invalid, _invalid_action=stepped)
         return observations, rewards, terminated, np.zeros(self.num_envs, bool), infos
 
     def render(self) -> Any:
-        mode, viewer = self.render_mode, Viewer()
-        if mode is None:
+        """The Gantt charts so far.
+
+        Returns:
+            What `ConwipEnv.render` gives, for each environment; `None` without a `render_mode`.
+        """
+        if self.render_mode is None:
             return None
-        return tuple(viewer.render(mode, line, self._episodes.sequence(i)) for i, line in enumerate(self.instances))
+        sequences = map(self._episodes.sequence, range(self.num_envs))
+        return tuple(map(partial(Viewer().render, self.render_mode), self.instances, sequences))
 
     def _each(self, name: str, values: Any) -> Any:
         if len(values) != self.num_envs:
             raise ValueError(f"{name} has {len(values)} entries for {self.num_envs} environments")
         return values
 
+    def _instances_in(self, options: dict[str, Any] | None) -> list[Instance | None]:
+        given = option_instance(options, "reset_mask")
+        lines = self._each("instance", given if isinstance(given, list | tuple) else [given] * self.num_envs)
+        return [None if line is None else self._episodes.source.check_fits(line) for line in lines]
+
     def _check_started(self) -> None:
-        if len(self._rngs) < self.num_envs:
+        if self._episodes.unstarted:
             raise ResetNeeded("no episode is running; call reset()")
 
     def _checked(self, actions: Any) -> Array:
@@ -131,52 +195,28 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
             raise TypeError(f"actions must be integers, not {given.dtype}")
         if given.shape != (self.num_envs,):
             raise ValueError(f"expected {self.num_envs} actions, not an array of shape {given.shape}")
-        commands = given.astype(np.int64)
-        outside = commands.view(np.uint64) >= self._episodes.jobs  # Negative ones wrap to huge.
+        jobs = given.astype(np.int64)
+        outside = jobs.view(np.uint64) >= self._episodes.jobs  # Negative ones wrap to huge.
         if outside.any():
             index, last = outside.argmax(), self._episodes.jobs - 1
             raise ValueError(f"action {given[index]} of environment {index} is outside the action space, 0 to {last}")
-        return commands
+        return jobs
 
-    def _run(self, commands: Array) -> tuple[Any, Array]:
-        episodes = self._episodes
-        observations, masks, rewards = episodes.run(commands)
-        self._masks = masks.reshape(self.num_envs, -1)
-        self._ended = episodes.states.placed == episodes.lines.size[:, 0]
-        return episodes.shaped(observations, self.num_envs), rewards
-
-    def _restart_ended(self, commands: Array) -> None:
-        if self._episodes.draws_in_kernel:
-            commands[self._ended] = DRAW
-            return
-        for index in np.flatnonzero(self._ended).tolist():
-            commands[index] = self._episodes.prepare(index, self._rngs[index])
-
-    def _results(self, ended: Array) -> dict[str, Any]:
-        states, size, which = self._episodes.states, self._episodes.lines.size, np.flatnonzero(ended)
-        makespans, sequences = np.zeros(self.num_envs), np.full(self.num_envs, None)
-        makespans[which] = states.free[which, size[which, 1] - 1]
-        for index, order, jobs in zip(
-            which.tolist(), states.order[which].tolist(), size[which, 0].tolist(), strict=True
-        ):
-            del order[jobs:]
-            sequences[index] = order
-        return {"makespan": makespans, "_makespan": ended.copy(), "sequence": sequences, "_sequence": ended.copy()}
-
-    def _restart_at_once(self, last: Any, infos: dict[str, Any], results: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-        """Move what the ended episodes returned into `final_obs` and `final_info`, and start new ones."""
-        ended, invalid = self._ended, infos["invalid_action"]
+    def _final_infos(self, ended: Array, observations: Any, invalid: Array) -> dict[str, Any]:
+        """What the ended episodes return, as `final_obs` and `final_info`."""
         final_obs = np.full(self.num_envs, None)
         for index in np.flatnonzero(ended).tolist():
-            final_obs[index] = {k: v[index] for k, v in last.items()} if isinstance(last, dict) else last[index]
-        results.update(action_mask=self._masks & ended[:, None], _action_mask=ended.copy())
-        results.update(invalid_action=invalid & ended, _invalid_action=ended.copy())
-        infos.update(final_obs=final_obs, _final_obs=ended.copy(), final_info=results, _final_info=ended.copy())
-        infos.update(invalid_action=invalid & ~ended, _invalid_action=~ended)
-        if ended.all():
-            del infos["invalid_action"], infos["_invalid_action"]
-        commands = np.full(self.num_envs, OBSERVE, np.int64)
-        self._restart_ended(commands)
-        observations, _ = self._run(commands)
-        infos["action_mask"] = self._masks.copy()
-        return observations, infos
+            if isinstance(observations, dict):
+                final_obs[index] = {name: part[index] for name, part in observations.items()}
+            else:
+                final_obs[index] = observations[index]
+        masks = self._episodes.batch.masks & ended[:, None]
+        final_info = _for_some(
+            ended, action_mask=masks, invalid_action=invalid & ended, **self._episodes.outcomes(ended)
+        )
+        return _for_some(ended, final_obs=final_obs, final_info=final_info)
+
+
+def _for_some(which: Array, **entries: Any) -> dict[str, Any]:
+    """Infos as Gymnasium batches them: beside each entry, which environments it holds for."""
+    return entries | {f"_{name}": which.copy() for name in entries}

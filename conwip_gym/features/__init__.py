@@ -1,34 +1,6 @@
 """Partial sequences, and the features that describe them to a policy, by version."""
 
-from conwip_gym.features.state import Lines, States, append, potential, rescale, restart
-from conwip_gym.features.v1 import (
-    BOUNDS,
-    FEATURE_NAMES,
-    FEATURE_VERSION,
-    FEATURES,
-    JOB_FEATURES,
-    LIMIT,
-    STATE_FEATURES,
-    TABLE_COLUMNS,
-    describe_jobs,
-    describe_state,
-)
+from conwip_gym.features import v1
+from conwip_gym.features.state import CARDS, JOBS, MACHINES, Lines, States, append, rescale, restart, size_of
 
-__all__ = [
-    "BOUNDS",
-    "FEATURES",
-    "FEATURE_NAMES",
-    "FEATURE_VERSION",
-    "JOB_FEATURES",
-    "LIMIT",
-    "STATE_FEATURES",
-    "TABLE_COLUMNS",
-    "Lines",
-    "States",
-    "append",
-    "describe_jobs",
-    "describe_state",
-    "potential",
-    "rescale",
-    "restart",
-]
+__all__ = ["CARDS", "JOBS", "MACHINES", "Lines", "States", "append", "rescale", "restart", "size_of", "v1"]

@@ -1,13 +1,14 @@
 """Partial sequences in flat arrays: the state behind the environments, an agent's rollouts and its beam."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import advance, kernel, padded
+from conwip_gym.kernels import advance, fill, kernel, padded
 from conwip_gym.model import Instance
 from conwip_gym.support import Array
+
+JOBS, MACHINES, CARDS = range(3)  # Columns of `Lines.size`.
 
 
 class Lines(NamedTuple):
@@ -24,16 +25,17 @@ class Lines(NamedTuple):
         return cls(np.zeros((count, jobs, machines)), scaled, np.ones((count, 3), np.int64), np.ones(count))
 
     @classmethod
-    def of(cls, instances: Sequence[Instance]) -> "Lines":
-        lines = cls.empty(len(instances), max(x.jobs for x in instances), max(x.machines for x in instances))
-        for slot, instance in enumerate(instances):
-            lines.put(slot, instance)
+    def of(cls, line: Instance, backwards: bool = False) -> "Lines":
+        """One line alone, or its mirror image."""
+        lines = cls.empty(1, line.jobs, line.machines)
+        lines.put(0, line.times[:, ::-1] if backwards else line.times, line.effective_cards)
         return lines
 
-    def put(self, slot: int, instance: Instance) -> None:
+    def put(self, slot: int, times: Array, cards: int) -> None:
+        jobs, machines = times.shape
         self.times[slot] = 0
-        self.times[slot, : instance.jobs, : instance.machines] = instance.times
-        self.size[slot] = instance.jobs, instance.machines, instance.effective_cards
+        self.times[slot, :jobs, :machines] = times
+        self.size[slot] = jobs, machines, cards
         rescale(self, slot)
 
 
@@ -54,17 +56,29 @@ class States(NamedTuple):
         return cls(line, placed, np.zeros((count, jobs), np.int32), free, work, np.zeros((count, cards)))
 
     @classmethod
-    def start(cls, lines: Lines, which: Array) -> "States":
-        """An empty sequence on each of the lines numbered in `which`."""
-        states = cls.empty(len(which), *lines.size.max(axis=0))
-        states.line[:] = np.arange(len(lines.unit))[which]
-        _restart_all(lines, states)
+    def start(cls, lines: Lines, count: int) -> "States":
+        """`count` empty sequences on the first of `lines`."""
+        jobs, machines, cards = lines.size[0]
+        states = cls.empty(count, jobs, machines, cards)
+        states.order[:] = np.arange(jobs)
+        states.work[:] = lines.times[0, :jobs, :machines].cumsum(axis=0)[-1]  # In the order that `restart` adds.
         return states
+
+    def take(self, which: Array | list[int]) -> "States":
+        """Copies of some of the states."""
+        return States._make(array.take(which, axis=0) for array in self)
+
+
+@kernel
+def size_of(lines: Lines, line: int) -> tuple[int, int, int]:
+    """The jobs, machines and effective cards."""
+    return lines.size[line, JOBS], lines.size[line, MACHINES], lines.size[line, CARDS]
 
 
 @kernel
 def rescale(lines: Lines, line: int) -> None:
-    jobs, machines, _ = lines.size[line]
+    """Bring `unit` and `scaled` in step with the times."""
+    jobs, machines, _ = size_of(lines, line)
     times, scaled = lines.times[line], lines.scaled[line]
     total = 0.0
     for job in range(jobs):
@@ -82,50 +96,27 @@ def rescale(lines: Lines, line: int) -> None:
 @kernel
 def restart(lines: Lines, states: States, state: int) -> None:
     line = states.line[state]
-    jobs, machines, _ = lines.size[line]
+    jobs, machines, _ = size_of(lines, line)
+    work = states.work[state]
     states.placed[state] = 0
-    states.free[state] = 0
-    states.work[state] = 0
-    states.returns[state] = 0
+    fill(states.free[state], 0.0)
+    fill(states.returns[state], 0.0)
+    fill(work, 0.0)
     for job in range(jobs):
         states.order[state, job] = job
         for machine in range(machines):
-            states.work[state, machine] += lines.times[line, job, machine]
+            work[machine] += lines.times[line, job, machine]
 
 
 @kernel
-def _restart_all(lines: Lines, states: States) -> None:
-    for state in range(len(states.line)):
-        restart(lines, states, state)
-
-
-@kernel
-def append(lines: Lines, states: States, state: int, position: int) -> float:
-    """Append the unplaced job at `position` of the state's order, and return the new partial makespan."""
+def append(lines: Lines, states: States, state: int, position: int) -> None:
+    """Append the unplaced job at `position` of the state's order."""
     line, placed, order = states.line[state], states.placed[state], states.order[state]
-    _, machines, cards = lines.size[line]
+    _, machines, cards = size_of(lines, line)
     job = order[position]
     order[position], order[placed] = order[placed], job
-    times, free, card = lines.times[line, job, :machines], states.free[state], placed % cards
-    leaves = advance(free, states.returns[state, card], times, free)
-    states.returns[state, card] = leaves
+    times, free, returns = lines.times[line, job, :machines], states.free[state], states.returns[state]
+    returns[placed % cards] = advance(free, returns[placed % cards], times, free)
     for machine in range(machines):
         states.work[state, machine] -= times[machine]
     states.placed[state] = placed + 1
-    return leaves
-
-
-@kernel
-def potential(lines: Lines, states: States, state: int) -> float:
-    """A rough makespan: the mean over machines of free time, work left, and a mean time for each later machine.
-
-    Once every job is placed, it is the makespan.
-    """
-    line = states.line[state]
-    jobs, machines, _ = lines.size[line]
-    if states.placed[state] == jobs:
-        return states.free[state, machines - 1]
-    total = 0.0
-    for machine in range(machines):
-        total += states.free[state, machine] + states.work[state, machine]
-    return total / machines + lines.unit[line] * (machines - 1) / 2

@@ -27,12 +27,20 @@ def read(
     What was left out or assumed goes to the logger `conwip_gym.files`, at level INFO.
 
     Args:
+        path: The file.
         cards: The card count, which few files state.
         layout: `"job-rows"` or `"machine-rows"`, for a file that does not tell.
         columns: The columns that hold processing times, in the order of the line: by header, or by number from 1.
         sheet: The one sheet of a workbook to read.
         decimal: `"."` or `","`, for a table where `1,234` could be either.
         encoding: For text that is neither Unicode nor Windows-1252.
+
+    Returns:
+        The instances, in the order of the file.
+
+    Raises:
+        ValueError: The file is damaged, too large or ambiguous. The message names the place, and any option that helps.
+        OSError: It cannot be opened.
     """
     file, options = Path(path), Options(layout, columns, decimal)
     cards = None if cards is None else whole("cards", cards)
@@ -48,8 +56,7 @@ def read(
         raise ValueError(f"{file}: {error}") from None
     names = [file.stem] if len(found) == 1 else [f"{file.stem}-{number + 1}" for number in range(len(found))]
     return [
-        Instance(line.times, cards or line.cards, line.name or name, line.job_names, line.machine_names)
-        for line, name in zip(found, names, strict=True)
+        line.replace(cards=cards or line.cards, name=line.name or name) for line, name in zip(found, names, strict=True)
     ]
 
 
@@ -67,7 +74,21 @@ def find(
 def load(
     source: str | os.PathLike[str], cards: int | None = None, layout: str | None = None, **options: Any
 ) -> Instance:
-    """One instance: a bundled name such as `"ta001"`, or a file with one instance. Takes the options of `read`."""
+    """One instance: a bundled name such as `"ta001"`, or a file with one instance.
+
+    Args:
+        source: The name or the file.
+        cards: The card count, in place of the instance's own.
+        layout: As for `read`.
+        **options: Those of `read`.
+
+    Returns:
+        The instance.
+
+    Raises:
+        FileNotFoundError: There is no such file or name.
+        ValueError: The file cannot be read, or holds several instances.
+    """
     found = find(source, cards, layout, **options)
     if len(found) > 1:
         raise ValueError(f"{source} holds {len(found)} instances; read() returns them all")

@@ -138,7 +138,7 @@ def _read_workbook(content: bytes, options: Options, sheet: str | None) -> list[
             raise ValueError(
                 f"sheet {title!r}: {error}" + "; or pick a sheet with sheet= (--sheet)" * (len(pages) > 1)
             ) from None
-        instances.append(Instance(line.times, None, title * (len(pages) > 1), line.job_names, line.machine_names))
+        instances.append(line.replace(name=title) if len(pages) > 1 else line)
     if not instances:
         raise ValueError("there are no processing times in it")
     return instances

@@ -20,7 +20,7 @@ from numba.core.serialize import dumps
 from conwip_gym.support import digest, write_atomically
 
 _OUR_PACKAGES = ("conwip_gym", "baselines", "agents")
-_COMPILER_FILES = ("jit.py", "linking.py", "simd.py")
+_COMPILER_FILES = ("jit.py", "linking.py", "lowering.py", "pipeline.py", "simd.py")
 
 
 class KernelCache(FunctionCache):
@@ -28,8 +28,14 @@ class KernelCache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._cache_file = _Files(Path(self.cache_path), stem, _stamp(function.__module__))
+        # A kernel that is put together from others holds them in its closure.
+        parts = [function, *(cell.cell_contents for cell in function.__closure__ or ())]
+        variant = digest(repr([sys.implementation.cache_tag, *((part.__module__, part.__name__) for part in parts)]))
+        stamp = digest(" ".join(_stamp(part.__module__) for part in parts))
+        self._cache_file = _Files(Path(self.cache_path), f"{function.__name__}.{variant}", stamp)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return signature, codegen.magic_tuple()
 
 
 class _Files:
@@ -61,10 +67,7 @@ def _stamp(module: str) -> str:
 
     It is taken while the module is imported, so an edit to a running program cannot file old code under a new name.
     """
-    parts = [
-        numba.__version__,
-        llvmlite.__version__,
-    ]
+    parts = [numba.__version__, llvmlite.__version__, str(numba.config.BOUNDSCHECK)]
     parts += [_source(Path(__file__).with_name(name)) for name in _COMPILER_FILES]
     seen, waiting = {module}, [module]
     while waiting:

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any, TypeVar, cast
 
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from conwip_gym.kernels.cache import KernelCache
 from conwip_gym.kernels.linking import as_callee
+from conwip_gym.kernels.pipeline import KernelCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -18,17 +20,17 @@ _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": Fal
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, free of the GIL and cached on disk.
 
-    A kernel checks no index and cannot allocate: its caller hands it every array. That spares it numba's atomic
-    reference counts, which cost more than the arithmetic of a short kernel. It is inlined into the kernels that call
-    it, since a tuple of arrays is otherwise passed as dozens of words. A branch on `argument is None` is settled
-    before compiling, so an optional argument costs nothing where it is left out.
+    A kernel checks no index, takes no negative one, and cannot allocate: its caller hands it every array. That spares
+    it numba's atomic reference counts, which cost more than the arithmetic of a short kernel. It is inlined into the
+    kernels that call it, since a tuple of arrays is otherwise passed as dozens of words. A branch on `argument is not
+    None` is dropped before compiling where that argument is `None`, so an optional one costs nothing if left out.
     """
     return cast(_Function, _Kernel(function))
 
 
 class _Kernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, targetoptions=dict(_OPTIONS))
+        super().__init__(function, targetoptions=dict(_OPTIONS), pipeline_class=KernelCompiler)
         try:
             self._cache = KernelCache(function)
         except RuntimeError:  # No folder to cache in: a read-only install, and no home.
@@ -42,13 +44,15 @@ class _Kernel(CPUDispatcher):
 
     def compile(self, signature: Any) -> Any:
         # The compiler makes millions of objects, and looking for cycles among them takes a tenth of its time.
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile(signature)
-        finally:
-            if collecting:
-                gc.enable()
+        with global_compiler_lock:
+            collecting = gc.isenabled()
+            gc.disable()
+            try:
+                return super().compile(signature)
+            finally:
+                if collecting:
+                    gc.collect(1)  # Now, while the lock keeps it off every clock.
+                    gc.enable()
 
 
 @cache

@@ -16,6 +16,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import lower_builtin
 
+from conwip_gym.kernels.pipeline import KernelCompiler
+
 
 class _IntermediateCode(JITCodeLibrary):
     """A library that is linked into others and never run itself."""
@@ -36,7 +38,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     flags.forceinline = True
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _IntermediateCode(target.codegen(), function.__qualname__)
-    return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library=library)
+    return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library, KernelCompiler)
 
 
 class _Call(AbstractTemplate):

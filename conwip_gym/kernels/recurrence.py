@@ -3,6 +3,7 @@
 from typing import Any
 
 from conwip_gym.kernels.jit import kernel
+from conwip_gym.kernels.loops import fill
 from conwip_gym.kernels.simd import LANES, load, maximum, splat, store, transpose
 from conwip_gym.support import Array
 
@@ -24,25 +25,28 @@ def advance(before: Array, enter: Any, times: Array, after: Array) -> Any:
 @kernel
 def sequence_makespan(times: Array, cards: int, sequence: Array, free: Array, left: Array) -> Any:
     """The makespan of a whole or partial sequence. `free` (machines,) and `left` (jobs,) are scratch."""
-    free[:] = 0
+    fill(free, 0)
     paired = len(sequence) // 2 * 2 if cards > 1 else 0
     for k in range(0, paired, 2):  # `advance` for two jobs at a time, which halves the loads and stores.
         first, second = times[sequence[k]], times[sequence[k + 1]]
-        ahead, behind = left[k - cards] if k >= cards else 0, left[k + 1 - cards] if k + 1 >= cards else 0
+        ahead = left[k - cards] if k >= cards else 0
+        behind = left[k + 1 - cards] if k + 1 >= cards else 0
         for machine in range(len(first)):
             ahead = max(ahead, free[machine]) + first[machine]
-            behind = free[machine] = max(behind, ahead) + second[machine]
+            behind = max(behind, ahead) + second[machine]
+            free[machine] = behind
         left[k], left[k + 1] = ahead, behind
     for k in range(paired, len(sequence)):
         left[k] = advance(free, left[k - cards] if k >= cards else 0, times[sequence[k]], free)
-    return free[-1]
+    return free[times.shape[1] - 1]
 
 
 @kernel
 def fill_heads(times: Array, cards: int, sequence: Array, heads: Array, first: int) -> None:
     """Set `heads[k + 1]` to the finish times at position `k`, from position `first` on. `heads[0]` holds zeros."""
+    last = times.shape[1] - 1
     for k in range(first, len(sequence)):
-        advance(heads[k], heads[max(k + 1 - cards, 0), -1], times[sequence[k]], heads[k + 1])
+        advance(heads[k], heads[max(k + 1 - cards, 0), last], times[sequence[k]], heads[k + 1])
 
 
 @kernel

@@ -11,12 +11,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from conwip_gym.support import Array
 
 LANES = 16
+# How many vectors a loop can sum at once without running out of registers.
+TOTALS = 8 if config.CPU_NAME is None and "+avx512f" in get_host_cpu_features() else 4
+_CACHE_LINE = 64
 _INDEX = ir.IntType(32)
 
 
@@ -25,11 +29,11 @@ def padded(count: int) -> int:
     return -(-count // LANES) * LANES
 
 
-def aligned(shape: tuple[int, ...], dtype: np.dtype, allocate: Any = np.zeros) -> Array:
+def aligned(shape: tuple[int, ...], dtype: Any, allocate: Any = np.zeros) -> Array:
     """An array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     memory = allocate(size + LANES, dtype)
-    skip = -memory.ctypes.data % 64 // dtype.itemsize
+    skip = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
     return memory[skip : skip + size].reshape(shape)
 
 
@@ -157,6 +161,17 @@ def transpose(_: Any, source: Any, start: Any, target: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def lane_numbers(_: Any, array: Any) -> Any:
+    """0 to 15, in the element type of `array`."""
+    vector = _Vector(array.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return ir.Constant(context.get_value_type(vector), list(range(LANES)))
+
+    return vector(array), generate
+
+
+@intrinsic
 def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """Lane by lane, `then if a < b else otherwise`. Scalars among the last two take the type of the first two."""
     compared = _common(a, b)
@@ -178,6 +193,37 @@ def _combine(builder: Any, vector: _Vector, name: str, a: Any, b: Any) -> Any:
     if vector.is_float:
         return getattr(builder, f"f{name}")(a, b, flags=("contract",))
     return getattr(builder, name)(a, b)
+
+
+@intrinsic
+def start_totals(_: Any, array: Any, offset: Any) -> Any:
+    """A tuple of `TOTALS` vectors, each with one of the numbers from `offset` on in all its lanes."""
+    totals = types.UniTuple(_Vector(array.dtype), TOTALS)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.make_tuple(builder, totals, _broadcasts(context, builder, signature, args, 0))
+
+    return totals(array, offset), generate
+
+
+@intrinsic
+def add_products(_: Any, totals: Any, vector: Any, array: Any, offset: Any) -> Any:
+    """Add `vector * array[offset + i]` to each `totals[i]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums = []
+        for index, factor in enumerate(_broadcasts(context, builder, signature, args, 2)):
+            product = _combine(builder, vector, "mul", args[1], factor)
+            sums.append(_combine(builder, vector, "add", builder.extract_value(args[0], index), product))
+        return context.make_tuple(builder, totals, sums)
+
+    return totals(totals, vector, array, offset), generate
+
+
+def _broadcasts(context: Any, builder: Any, signature: Any, args: Any, at: int) -> list[Any]:
+    vector = _pointer(context, builder, signature, args, at)
+    first = builder.bitcast(vector, context.get_value_type(signature.args[at].dtype).as_pointer())
+    return [_broadcast(builder, builder.load(builder.gep(first, [_INDEX(index)]))) for index in range(TOTALS)]
 
 
 def _lanewise(name: str, *functions: Any) -> None:

@@ -26,7 +26,14 @@ def _card_waits(plan: Schedule, jobs: list[int]) -> Array:
 
 
 def gantt(plan: Schedule) -> "Figure":
-    """A matplotlib figure of `plan`. Red marks the time that the first machine waits for a card."""
+    """A Gantt chart of the machines and the cards. Red marks the time that the first machine waits for a card.
+
+    Args:
+        plan: The schedule.
+
+    Returns:
+        A matplotlib figure; `savefig` writes it.
+    """
     from matplotlib.figure import Figure
 
     line = plan.instance
@@ -58,7 +65,8 @@ def draw(figure: "Figure", plan: Schedule, placed: int) -> None:
         axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, borderaxespad=0)
     limit = "no card limit" if line.cards is None else f"{line.cards} cards"
     progress = f"{line.jobs} jobs" if placed == line.jobs else f"{placed} of {line.jobs} jobs"
-    title = f"{line.name}: " * bool(line.name) + f"{progress}, {limit}, makespan {end:.10g}"
+    facts = f"{progress}, {limit}, makespan {end:.10g}"
+    title = f"{line.name}: {facts}" if line.name else facts
     axes[0].set_title(title, loc="left", fontsize=10, parse_math=False)
     axes[-1].set_xlabel("time")
 

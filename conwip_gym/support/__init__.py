@@ -1,18 +1,31 @@
 """Checks, storage and other plumbing that every package of the distribution may import. Not public."""
 
 from conwip_gym.support.arrays import Array
-from conwip_gym.support.checks import MissingExtraError, choice, positive, require, whole
+from conwip_gym.support.checks import MissingExtraError, Size, choice, positive, require, whole, whole_range
+from conwip_gym.support.interrupts import on_interrupt
+from conwip_gym.support.limits import MOST_ENVIRONMENTS, MOST_JOBS, MOST_MACHINES, check_memory
+from conwip_gym.support.percent import percent_above
+from conwip_gym.support.spreadsheets import csv_text
 from conwip_gym.support.storage import check_format, digest, exclusive, write_atomically
 
 __all__ = [
+    "MOST_ENVIRONMENTS",
+    "MOST_JOBS",
+    "MOST_MACHINES",
     "Array",
     "MissingExtraError",
+    "Size",
     "check_format",
+    "check_memory",
     "choice",
+    "csv_text",
     "digest",
     "exclusive",
+    "on_interrupt",
+    "percent_above",
     "positive",
     "require",
     "whole",
+    "whole_range",
     "write_atomically",
 ]

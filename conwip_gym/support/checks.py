@@ -8,14 +8,31 @@ from numbers import Integral, Real
 from types import ModuleType
 from typing import Any
 
+Size = int | tuple[int, int]
 
-def whole(name: str, value: Any, least: int = 1) -> int:
-    """`value` as an int, if it is a whole number of at least `least`."""
+
+def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
+    """`value` as an int, if it is a whole number from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value}")
-    return int(value) if isinstance(value, Integral) else int(float(value))
+    number = int(value) if isinstance(value, Integral) else int(float(value))
+    if number > most:
+        raise ValueError(f"{name} = {number:,} is more than the limit of {most:,}")
+    return number
+
+
+def whole_range(name: str, size: Any, least: int = 1, most: float = math.inf) -> tuple[int, int]:
+    """A whole number or a `(low, high)` pair of them, as a pair."""
+    if not isinstance(size, tuple | list):
+        size = (size, size)
+    if len(size) != 2:
+        raise ValueError(f"{name} must be a number or a (low, high) pair, not {size!r}")
+    low, high = (whole(name, end, least, most) for end in size)
+    if low > high:
+        raise ValueError(f"{name}=({low}, {high}) is an empty range; put the low end first")
+    return low, high
 
 
 def positive(name: str, value: Any) -> float:

@@ -13,8 +13,11 @@ def digest(content: str | bytes) -> str:
 
 
 def check_format(source: object, found: object, known: int) -> None:
-    if found != known:
-        raise ValueError(f"{source} has format version {found}, but this release reads {known}; upgrade conwip-gym")
+    """Every version up to `known` is read."""
+    if found not in range(1, known + 1):
+        raise ValueError(
+            f"{source} has format version {found}, but this release reads up to {known}; upgrade conwip-gym"
+        )
 
 
 def write_atomically(path: Path, content: bytes) -> None:

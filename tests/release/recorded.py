@@ -96,7 +96,7 @@ def _members(cls):
     if dataclasses.is_dataclass(cls):
         names |= {field.name for field in dataclasses.fields(cls)}
     members = {name: getattr(cls, name, None) for name in sorted(names)}
-    return {name: parameters(value) if inspect.isroutine(value) else None for name, value in members.items()}
+    return {name: parameters(value) if callable(value) else None for name, value in members.items()}
 
 
 def public_names():

@@ -12,8 +12,8 @@ from conwip_gym import load
 @pytest.fixture
 def conwip(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "jobs.csv").write_text("Job,Due,Saw,Paint\n[red],9,9,1\n=1+1,9,1,9\n")
-    (tmp_path / "two.json").write_text('[{"times": [[1]]}, {"times": [[7]]}]')
+    (tmp_path / "jobs.csv").write_text("Job,Due,Saw,Paint\n[red],9,9,1\n=1+1,9,1,9\n", "utf-8")
+    (tmp_path / "two.json").write_text('[{"times": [[1]]}, {"times": [[7]]}]', "utf-8")
     return lambda command: (main(shlex.split(command)), *capsys.readouterr())
 
 

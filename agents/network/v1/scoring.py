@@ -1,0 +1,228 @@
+"""The network as kernels: one job, or one state, a vector lane."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import float32
+
+from agents.network.dense import dense
+from agents.network.v1.weights import SHORTLIST, SUMMARY, Weights
+from conwip_gym.features import JOBS, Lines, States, append, v1
+from conwip_gym.kernels import (
+    LANES,
+    aligned,
+    copy,
+    fill,
+    kernel,
+    lane_min,
+    lane_numbers,
+    lane_sum,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    where_less,
+)
+from conwip_gym.support import Array
+
+# The summary of a state: its own features, then each job feature's mean, least and most over the unplaced jobs.
+_MEANS = v1.STATE_FEATURES
+_LEAST = _MEANS + v1.JOB_FEATURES
+_MOST = _LEAST + v1.JOB_FEATURES
+_NEGLIGIBLE = 1e-3  # A job less likely than this is left out of the expected job.
+
+
+class Scratch(NamedTuple):
+    table: Array
+    tile: Array
+    jobs: Array  # (states up to 16, blocks of 16 jobs, JOB_FEATURES, 16)
+    summary: Array  # (SUMMARY, 16)
+    joint: Array  # (2 * hidden, 16) the context, then the expected job
+    steer: Array  # (3 * hidden, 16) the biases of the scorer's two layers, and its output weights
+    column: Array  # (3 * hidden,) one state's column of `steer`
+    first: Array  # (hidden, 16)
+    second: Array  # (blocks, hidden, 16)
+    scores: Array  # (blocks * 16,) only so many of the unplaced jobs are looked at
+
+    @classmethod
+    def of(cls, weights: Weights, jobs: int, machines: int, states: int = LANES) -> "Scratch":
+        hidden, blocks = len(weights.context_bias), -(-jobs // LANES)
+        shapes = {
+            "table": (machines + 1, v1.TABLE_COLUMNS),
+            "tile": (LANES, LANES),
+            "jobs": (min(states, LANES), blocks, v1.JOB_FEATURES, LANES),
+            "summary": (SUMMARY, LANES),
+            "joint": (2 * hidden, LANES),
+            "steer": (3 * hidden, LANES),
+            "column": (3 * hidden,),
+            "first": (hidden, LANES),
+            "second": (blocks, hidden, LANES),
+            "scores": (blocks * LANES,),
+        }
+        return cls(**{name: aligned(shape, np.float32) for name, shape in shapes.items()})
+
+
+class Verdicts(NamedTuple):
+    """What the network makes of some states."""
+
+    positions: Array  # (states, SHORTLIST) where the best jobs stand in the state's order, best first; -1 for none
+    log_probs: Array  # (states, SHORTLIST)
+    value: Array  # (states,)
+    bounds: Array  # (states, BOUNDS)
+    summary: Array  # (states, SUMMARY)
+    jobs: Array  # (states or 0, SHORTLIST, JOB_FEATURES) kept for training only
+
+    @classmethod
+    def empty(cls, count: int, training: bool = False) -> "Verdicts":
+        return cls(
+            positions=np.full((count, SHORTLIST), -1, np.int64),
+            log_probs=np.full((count, SHORTLIST), -np.inf, np.float32),
+            value=np.empty(count, np.float32),
+            bounds=np.empty((count, v1.BOUNDS), np.float32),
+            summary=np.empty((count, SUMMARY), np.float32),
+            jobs=np.zeros((count if training else 0, SHORTLIST, v1.JOB_FEATURES), np.float32),
+        )
+
+
+@kernel
+def _candidates(lines: Lines, states: States, state: int, scratch: Scratch) -> int:
+    return min(lines.size[states.line[state], JOBS] - states.placed[state], len(scratch.scores))
+
+
+@kernel
+def _summarise(blocks: Array, count: int, out: Array) -> None:
+    """Reduce the features of `count` jobs to their mean, least and most."""
+    zero = splat(out, 0)
+    for feature in range(v1.JOB_FEATURES):
+        total, least, most = zero, zero + v1.LIMIT, zero - v1.LIMIT
+        for first in range(0, count, LANES):
+            values = load(blocks, first * v1.JOB_FEATURES + feature * LANES)
+            total += where_less(lane_numbers(out), count - first, values, 0)
+            least, most = minimum(least, values), maximum(most, values)
+        out[_MEANS + feature] = lane_sum(total) / float32(count)
+        out[_LEAST + feature] = lane_min(least)
+        out[_MOST + feature] = -lane_min(0 - most)
+
+
+@kernel
+def _score(weights: Weights, blocks: Array, count: int, scratch: Scratch) -> None:
+    """Score `count` jobs under the steering in `scratch.column`."""
+    hidden, first = len(scratch.first), scratch.first
+    first_bias, second_bias, output = scratch.column, scratch.column[hidden:], scratch.column[2 * hidden :]
+    for block in range((count + LANES - 1) // LANES):
+        second = scratch.second[block]
+        dense(weights.first, first_bias, blocks[block], 0.0, first)
+        dense(weights.second, second_bias, first, 0.0, second)
+        even = odd = splat(output, 0)  # Two sums, so that neither waits for its last addition.
+        for unit in range(0, hidden, 2):
+            even += load(second, unit * LANES) * output[unit]
+            odd += load(second, (unit + 1) * LANES) * output[unit + 1]
+        store(scratch.scores, block * LANES, even + odd)
+
+
+@kernel
+def _shortlist(scores: Array, count: int, placed: int, positions: Array, best: Array) -> None:
+    """Keep the best of `count` scores in `best`, sorted, and their jobs in `positions`."""
+    for index in range(count):
+        rank, score = min(index, SHORTLIST - 1), scores[index]
+        if index < SHORTLIST or score > best[rank]:
+            while rank > 0 and score > best[rank - 1]:
+                positions[rank], best[rank] = positions[rank - 1], best[rank - 1]
+                rank -= 1
+            positions[rank], best[rank] = placed + index, score
+
+
+@kernel
+def _softmax(scores: Array, count: int, chances: Array) -> None:
+    """Turn `count` sorted scores into log-probabilities, and write the probabilities to `chances`."""
+    top, total = scores[0], float32(0)
+    for rank in range(count):
+        chances[rank] = math.exp(scores[rank] - top)
+        total += chances[rank]
+    shift = top + math.log(total)
+    for rank in range(count):
+        scores[rank] -= shift
+        chances[rank] /= total
+
+
+@kernel
+def _choose(weights: Weights, lane: int, placed: int, count: int, scratch: Scratch, out: Verdicts, row: int) -> None:
+    """Shortlist the jobs of the state in `lane`, and leave their expected hidden layer in `scratch.joint`."""
+    hidden, column, blocks = len(scratch.first), scratch.column, scratch.jobs[lane]
+    positions, log_probs, chances, kept = out.positions[row], out.log_probs[row], scratch.scores, min(count, SHORTLIST)
+    for unit in range(len(column)):
+        column[unit] = scratch.steer[unit, lane]
+    _score(weights, blocks, count, scratch)
+    _shortlist(scratch.scores, count, placed, positions, log_probs)
+    _softmax(log_probs, kept, chances)
+    fill(column, 0.0)
+    for rank in range(kept):
+        block, job = (positions[rank] - placed) // LANES, (positions[rank] - placed) % LANES
+        chance, layer = chances[rank], scratch.second[block]
+        for unit in range(hidden if chance > _NEGLIGIBLE else 0):
+            column[unit] += chance * layer[unit, job]
+        for feature in range(v1.JOB_FEATURES if len(out.jobs) else 0):
+            out.jobs[row, rank, feature] = blocks[block, feature, job]
+    for unit in range(hidden):
+        scratch.joint[hidden + unit, lane] = column[unit]
+
+
+@kernel
+def judge(
+    weights: Weights, lines: Lines, states: States, first: int, last: int, scratch: Scratch, out: Verdicts, to: int
+) -> None:
+    """Judge the states `first` to `last`, each with a job left, into the untouched rows of `out` from `to` on."""
+    for low in range(first, last, LANES):
+        lanes, row = min(LANES, last - low), to + low - first
+        for lane in range(lanes):
+            state, blocks, summary = low + lane, scratch.jobs[lane], out.summary[row + lane]
+            count = _candidates(lines, states, state, scratch)
+            v1.describe_state(lines, states, state, scratch.table, summary, out.bounds[row + lane])
+            for block in range((count + LANES - 1) // LANES):
+                position = states.placed[state] + block * LANES
+                v1.describe_jobs(lines, states, state, position, scratch.table, scratch.tile, blocks[block])
+            _summarise(blocks, count, summary)
+            for index in range(SUMMARY):
+                scratch.summary[index, lane] = summary[index]
+        dense(weights.context, weights.context_bias, scratch.summary, 0.0, scratch.joint)
+        dense(weights.steer, weights.steer_bias, scratch.joint, -math.inf, scratch.steer)
+        for lane in range(lanes):
+            count = _candidates(lines, states, low + lane, scratch)
+            _choose(weights, lane, states.placed[low + lane], count, scratch, out, row + lane)
+        dense(weights.critic, weights.critic_bias, scratch.joint, 0.0, scratch.first)
+        value = splat(out.value, weights.value[len(scratch.first)])
+        for unit in range(len(scratch.first)):
+            value += load(scratch.first, unit * LANES) * weights.value[unit]
+        store(scratch.column, 0, value)
+        copy(scratch.column[:lanes], out.value[row:])
+
+
+@kernel
+def roll_out(
+    weights: Weights, lines: Lines, states: States, scratch: Scratch, noise: Array, out: Verdicts, ranks: Array
+) -> None:
+    """Advance every state by `len(noise)` jobs, each the best by log-probability plus noise (steps, states, SHORTLIST).
+
+    The verdicts go to `out`, step by step, and the ranks taken to `ranks` (steps, states).
+    """
+    steps, count = ranks.shape
+    for step in range(steps):
+        judge(weights, lines, states, 0, count, scratch, out, step * count)
+        for state in range(count):
+            log_probs, offsets, best = out.log_probs[step * count + state], noise[step, state], 0
+            for rank in range(1, SHORTLIST):
+                if log_probs[rank] + offsets[rank] > log_probs[best] + offsets[best]:
+                    best = rank
+            ranks[step, state] = best
+            append(lines, states, state, out.positions[step * count + state, best])
+
+
+def first_rows(weights: Weights, lines: Lines) -> Array:
+    """The features of the first of `lines` before any job is placed, (jobs, FEATURES)."""
+    jobs, machines, _ = lines.size[0].tolist()
+    scratch, verdicts = Scratch.of(weights, jobs, machines, 1), Verdicts.empty(1)
+    judge(weights, lines, States.start(lines, 1), 0, 1, scratch, verdicts, 0)
+    by_job = scratch.jobs[0].transpose(0, 2, 1).reshape(-1, v1.JOB_FEATURES)[:jobs]
+    return np.hstack([by_job, np.tile(verdicts.summary[0, :_MEANS], (jobs, 1))])

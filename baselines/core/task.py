@@ -1,0 +1,49 @@
+"""What a method gets beside its problem."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from baselines.core.budget import Budget
+from baselines.core.problem import Problem
+from baselines.core.result import Result
+from conwip_gym import Instance, makespan
+from conwip_gym.support import Array
+
+
+@dataclass
+class Findings:
+    """Where a method leaves what it has to say beside its sequence."""
+
+    bound: int | None = None  # In the problem's whole numbers.
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Every method is a function `(problem, task)` that returns a sequence. All of this has been checked."""
+
+    rng: np.random.Generator
+    budget: Budget
+    start: Array | None = None  # A sequence to improve.
+    findings: Findings = field(default_factory=Findings)
+
+    def phase(self, seconds: float, iterations: int | None = None) -> "Task":
+        """The same task, with a part of its budget."""
+        return replace(self, budget=self.budget.part(seconds, iterations))
+
+    def starting_from(self, sequence: Array) -> "Task":
+        return replace(self, start=np.array(sequence, np.int64))
+
+    def note(self, text: str) -> None:
+        if text not in self.findings.notes:
+            self.findings.notes.append(text)
+
+    def result(self, line: Instance, problem: Problem, sequence: Array, method: str) -> Result:
+        """The result on the instance itself, from a method's sequence on its problem."""
+        span, bound = makespan(line, sequence), self.findings.bound
+        proved = None
+        if bound is not None:
+            proved = span if bound >= problem.makespan(sequence) else problem.real_bound(bound)
+        budget, notes = self.budget, tuple(self.findings.notes)
+        return Result(sequence.tolist(), span, budget.elapsed, method, proved, budget.interrupted, notes)

@@ -1,0 +1,26 @@
+"""Version 1: what would happen were each unplaced job appended now.
+
+Times are in mean processing times, and whatever runs along the line is reduced to five segments, so a row has the
+same width and scale on every instance. Saved agents and the id `Conwip-v0` depend on every detail in this folder: a
+change belongs in a new version beside it.
+"""
+
+# door: by hand
+from conwip_gym.features.v1.jobs import describe_jobs
+from conwip_gym.features.v1.names import BOUNDS, FEATURES, JOB_FEATURES, LIMIT, NAMES, STATE_FEATURES, TABLE_COLUMNS
+from conwip_gym.features.v1.rows import RowScratch, write_rows
+from conwip_gym.features.v1.whole_line import describe_state
+
+__all__ = [
+    "BOUNDS",
+    "FEATURES",
+    "JOB_FEATURES",
+    "LIMIT",
+    "NAMES",
+    "STATE_FEATURES",
+    "TABLE_COLUMNS",
+    "RowScratch",
+    "describe_jobs",
+    "describe_state",
+    "write_rows",
+]

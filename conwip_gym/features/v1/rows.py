@@ -1,0 +1,53 @@
+"""The features as an observation: one row a job."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from conwip_gym.features.state import Lines, States, size_of
+from conwip_gym.features.v1.jobs import describe_jobs
+from conwip_gym.features.v1.names import BOUNDS, JOB_FEATURES, STATE_FEATURES, TABLE_COLUMNS
+from conwip_gym.features.v1.whole_line import describe_state
+from conwip_gym.kernels import LANES, aligned, kernel, load, padded, store, transpose
+from conwip_gym.support import Array
+
+_BLOCK_FEATURES = padded(JOB_FEATURES)  # The first state features share a vector with the job's last.
+
+
+class RowScratch(NamedTuple):
+    table: Array  # (machines + 1, TABLE_COLUMNS)
+    tile: Array  # (16, 16)
+    block: Array  # (2, _BLOCK_FEATURES, 16) a feature a vector; then, 16 features at a time, a job a vector
+    shared: Array  # (STATE_FEATURES + BOUNDS,)
+
+    @classmethod
+    def of(cls, machines: int) -> "RowScratch":
+        shapes = (machines + 1, TABLE_COLUMNS), (LANES, LANES), (2, _BLOCK_FEATURES, LANES), (STATE_FEATURES + BOUNDS,)
+        return cls._make(aligned(shape, np.float32) for shape in shapes)
+
+
+@kernel
+def write_rows(lines: Lines, states: States, state: int, scratch: RowScratch, width: int, out: Array) -> None:
+    """Write the rows of one state into the flat `out`, `width` apart. Those of placed jobs and of padding are zero."""
+    jobs, placed, order = size_of(lines, states.line[state])[0], states.placed[state], states.order[state]
+    for position in range(placed):
+        for column in range(0, width, LANES):
+            store(out, order[position] * width + column, 0)
+    for offset in range(jobs * width, len(out), LANES):
+        store(out, offset, 0)
+    if placed == jobs:
+        return
+    table, block, turned, shared = scratch.table, scratch.block[0], scratch.block[1], scratch.shared
+    describe_state(lines, states, state, table, shared, shared[STATE_FEATURES:])
+    for feature in range(JOB_FEATURES, _BLOCK_FEATURES):
+        store(block, feature * LANES, shared[feature - JOB_FEATURES])
+    last_features = load(shared, STATE_FEATURES - LANES)
+    for position in range(placed, jobs, LANES):
+        describe_jobs(lines, states, state, position, table, scratch.tile, block)
+        for feature in range(0, _BLOCK_FEATURES, LANES):
+            transpose(block, feature * LANES, turned, feature * LANES)
+        for lane in range(min(LANES, jobs - position)):
+            row = order[position + lane] * width
+            for feature in range(0, _BLOCK_FEATURES, LANES):
+                store(out, row + feature, load(turned, (feature + lane) * LANES))
+            store(out, row + _BLOCK_FEATURES, last_features)

@@ -1,0 +1,32 @@
+import json
+
+import pytest
+
+import agents
+
+AGENT = agents.load()
+
+
+def test_a_saved_agent_is_the_same_and_is_not_overwritten(tmp_path):
+    AGENT.save(tmp_path)
+    assert (agents.load(tmp_path).checksum, agents.load(tmp_path).info) == (AGENT.checksum, AGENT.info)
+    with pytest.raises(FileExistsError):
+        AGENT.save(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 9}, "format version 9"),
+        ({"features": 9}, "feature version 9"),
+        ({"sha256": "0"}, "damaged"),
+        ({}, "checksum"),
+    ],
+)
+def test_damage_is_named(tmp_path, change, message):
+    AGENT.save(tmp_path)
+    manifest, weights = tmp_path / "agent.json", next(tmp_path.glob("*.npz"))
+    manifest.write_text(json.dumps(json.loads(manifest.read_text("utf-8")) | change), "utf-8")
+    weights.write_bytes(weights.read_bytes()[:-9])
+    with pytest.raises(ValueError, match=message):
+        agents.load(tmp_path)

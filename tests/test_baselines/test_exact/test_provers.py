@@ -1,0 +1,22 @@
+import numpy as np
+from hypothesis import given, settings
+from oracle import lines, optimum, span
+
+from baselines import lower_bound, solve
+from conwip_gym import generate
+
+
+@settings(max_examples=30)
+@given(lines(6, 4, scales=(1, 0.25)))
+def test_exact_equals_enumeration_and_the_bound_lies_below(line):
+    for cards in range(1, line.jobs + 1):
+        limited = line.with_cards(cards)
+        result = solve(limited, "exact")
+        assert lower_bound(limited) <= result.makespan == optimum(limited)
+        assert result.optimal
+
+
+def test_cp_sat_finds_the_optimum_without_a_good_start(monkeypatch):
+    monkeypatch.setattr("baselines.exact.positions.iterated_greedy", lambda *_: np.arange(6))
+    line = generate(6, 4, 3, seed=2)
+    assert solve(line, "exact").makespan == optimum(line) < span(line, range(6))

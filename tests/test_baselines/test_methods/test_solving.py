@@ -1,0 +1,55 @@
+import pytest
+from hypothesis import given, settings
+from oracle import lines, span
+
+from baselines import METHODS, solve
+from conwip_gym import Instance, generate
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=25)
+@given(line=lines(6, 4))
+def test_every_method_keeps_the_contract(method, line):
+    result = solve(line, method, seed=3, iterations=30)
+    assert sorted(result.sequence) == list(range(line.jobs))
+    assert result.makespan == span(line, result.sequence)
+    assert result.sequence == solve(line, method, seed=3, iterations=30).sequence
+
+
+@pytest.mark.parametrize("method", ["sa", "ig", "exact"])
+def test_ctrl_c_gives_the_best_so_far(method, ctrl_c):
+    line = generate(30, 10, 6, seed=0)
+    assert not solve(line, method, time_limit=0.01).interrupted
+    ctrl_c()
+    result = solve(line, method, time_limit=60)
+    assert result.interrupted
+    assert result.makespan < span(line, range(30))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "center"}, "did you mean 'centre'"),
+        ({"method": "ig", "time_limit": 0}, "time_limit"),
+        ({"method": "sa", "iterations": -1}, "iterations"),
+        ({"method": "ig", "start": [0, 7]}, "start has unknown job 7"),
+        ({"method": "spt", "start": [0, 1]}, "only sa"),
+    ],
+)
+def test_bad_arguments(options, message):
+    with pytest.raises(ValueError, match=message):
+        solve(Instance([[1], [2]]), **options)
+
+
+@pytest.mark.parametrize("method", ["sa", "ig", "exact"])
+def test_ctrl_c_at_any_instant_gives_a_sequence(method, ctrl_c_at_each_line):
+    line = generate(6, 3, 2, seed=0)
+    for result in ctrl_c_at_each_line(lambda: solve(line, method, iterations=3)):
+        assert result.makespan == span(line, result.sequence)
+
+
+def test_a_time_limit_that_cannot_be_kept_is_noted():
+    line = generate(400, 20, 9, seed=0)
+    assert "0 of 400 jobs" in solve(line, "ig", time_limit=1e-9).notes[0]
+    assert "one pass" in solve(line, "conwip-neh", time_limit=1e-9).notes[0]
+    assert solve(line, "ig", iterations=1).notes == solve(line, "conwip-neh", time_limit=600).notes == ()
