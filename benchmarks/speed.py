@@ -178,13 +178,14 @@ def first_runs() -> Iterator[Row]:
 def vector_instructions() -> Iterator[Row]:
     """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
     from agents.network.v1.scoring import judge
-    from baselines.search.greedy import _search
+    from baselines.search.greedy import _searcher
+    from baselines.search.neighbourhoods import FOR_MAKESPAN
     from conwip_gym.kernels import kernel, lane_makespans
 
     toy = generate(4, 3, 2)
     makespans(toy, [range(4)])
     agents.load().solve(toy, beam=1, improve=True, iterations=1)
-    for name, used in (("makespans", lane_makespans), ("agent", judge), ("ig", _search)):
+    for name, used in (("makespans", lane_makespans), ("agent", judge), ("ig", _searcher(*FOR_MAKESPAN[:3]))):
         fresh = kernel(used.py_func)
         fresh._cache.disable()  # Cached code has no assembly to show.
         fresh.compile(used.signatures[0])

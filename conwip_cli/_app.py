@@ -34,12 +34,18 @@ def _about(
     """Sequence the backlog of a CONWIP line."""
 
 
+def _show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+    """Without the place in the code, and only what is meant for users."""
+    if issubclass(category, UserWarning | RuntimeWarning):
+        say(f"warning: {message}")
+
+
 def run(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the terminal cannot show must not cost the answer.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            warnings.showwarning = _show_warning
             return app(arguments or ["--help"], prog_name="conwip", standalone_mode=False) or 0
     except typer.Abort:
         return 130

@@ -6,24 +6,31 @@ from conwip_gym import generators
 from conwip_gym.datasets import SETS, benchmark, best_known, best_known_sequence
 from conwip_gym.envs import ConwipEnv, ConwipVectorEnv
 from conwip_gym.features import v1 as _v1
+from conwip_gym.features import v2 as _v2
 from conwip_gym.generators import generate
 from conwip_gym.io import load, read, write_schedule
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
-from conwip_gym.model import Instance, Schedule, makespan, makespans, schedule
+from conwip_gym.model import Instance, Schedule, cost, costs, makespan, makespans, schedule
 from conwip_gym.plots import gantt
+from conwip_gym.risk import Risk, simulate
 
 FEATURE_NAMES = _v1.NAMES
+WIDE_FEATURE_NAMES = _v2.NAMES
 
 __all__ = [
     "FEATURE_NAMES",
     "SETS",
+    "WIDE_FEATURE_NAMES",
     "ConwipEnv",
     "ConwipVectorEnv",
     "Instance",
+    "Risk",
     "Schedule",
     "benchmark",
     "best_known",
     "best_known_sequence",
+    "cost",
+    "costs",
     "gantt",
     "generate",
     "generators",
@@ -32,6 +39,7 @@ __all__ = [
     "makespans",
     "read",
     "schedule",
+    "simulate",
     "write_schedule",
 ]
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from conwip_gym.datasets import Recipe
 from conwip_gym.model import Instance
 from conwip_gym.support import MOST_JOBS, MOST_MACHINES, Array, check_memory, choice, whole
 
@@ -59,6 +60,13 @@ def generate(
     *,
     family: str = "uniform",
     seed: int | np.random.Generator | None = None,
+    objective: str = "makespan",
+    tardiness_factor: float | tuple[float, float] | None = None,
+    due_range: float | tuple[float, float] | None = None,
+    setups: int | None = None,
+    families: int | None = None,
+    weights: int | None = None,
+    release: float | None = None,
 ) -> Instance:
     """A random instance.
 
@@ -68,14 +76,27 @@ def generate(
         cards: How many cards; no limit by default.
         family: One of `FAMILIES`.
         seed: A seed, or a generator to draw from.
+        objective: That of the instance. `"tardiness"` draws due dates, as does either of the next two.
+        tardiness_factor: Due dates centre on `1 - factor` times a rough makespan of the line with its cards. A
+            `(low, high)` pair draws the factor; (0.2, 0.6) by default.
+        due_range: How widely they spread, as a share of that makespan; (0.2, 1.0) by default.
+        setups: Draw set-ups from 1 to this. Ruiz's four sets have 9, 49, 99 and 124.
+        families: Put the jobs into so many families, within which there is no set-up. By default each is its own.
+        weights: Draw weights from 1 to this.
+        release: Draw release times up to this share of the rough makespan.
 
     Returns:
         The instance.
 
     Raises:
-        ValueError: A size is out of range, or the family is unknown.
+        ValueError: A number is out of range, or the family or the objective is unknown.
     """
     draw = FAMILIES[choice("family", family, FAMILIES)]
     jobs, machines = whole("jobs", jobs, most=MOST_JOBS), whole("machines", machines, most=MOST_MACHINES)
     check_memory(f"{jobs:,} jobs on {machines:,} machines", _BYTES_PER_TIME * jobs * machines)
-    return Instance(draw(np.random.default_rng(seed), jobs, machines), cards)
+    recipe = Recipe.of(objective, tardiness_factor, due_range, setups, families, weights, release)
+    rng = np.random.default_rng(seed)
+    line = Instance(draw(rng, jobs, machines), cards)
+    if not recipe.empty:
+        line = recipe.complete(line, int(rng.integers(2**63)))
+    return line if objective == line.objective else line.replace(objective=objective)

@@ -6,11 +6,13 @@ import tempfile
 import threading
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["CONWIP_RECORDS"] = os.path.join(tempfile.gettempdir(), f"no-such-records-{os.getpid()}")
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, phases=[Phase.generate, Phase.shrink]
+)
 settings.load_profile("seeded")
 
 

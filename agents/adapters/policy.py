@@ -1,5 +1,6 @@
 """The shared scorer as a policy for MaskablePPO."""
 
+import warnings
 from typing import Any
 
 import torch
@@ -10,7 +11,7 @@ from torch import Tensor
 
 from agents.adapters.torch_v1 import TorchNetwork, summarise
 from agents.network import checked_hidden
-from conwip_gym.features import v1
+from conwip_gym.features import v1, v2
 
 
 class SequencerPolicy(MaskableActorCriticPolicy):
@@ -33,7 +34,10 @@ class SequencerPolicy(MaskableActorCriticPolicy):
     """
 
     def __init__(self, observation_space: spaces.Space[Any], *args: Any, hidden: int = 64, **kwargs: Any) -> None:
-        if (observation_space.shape or ())[1:] != (v1.FEATURES,):
+        columns = (observation_space.shape or ())[1:]
+        if columns == (v2.FEATURES,):
+            warnings.warn("SequencerPolicy ignores the columns for due dates, weights and set-ups", stacklevel=2)
+        elif columns != (v1.FEATURES,):
             raise ValueError(f"SequencerPolicy needs observation='features', not a space like {observation_space}")
         self.hidden = checked_hidden(hidden)
         super().__init__(observation_space, *args, **kwargs)
@@ -46,7 +50,7 @@ class SequencerPolicy(MaskableActorCriticPolicy):
         return {**super()._get_constructor_parameters(), "hidden": self.hidden}
 
     def _judge(self, obs: Any, action_masks: Any) -> tuple[MaskableCategoricalDistribution, Tensor]:
-        rows = obs.float()
+        rows = obs[..., : v1.FEATURES].float()
         summary, unplaced = summarise(rows)
         scores, value = self.network(summary, rows[..., : v1.JOB_FEATURES], unplaced)
         masks = None if action_masks is None else torch.as_tensor(action_masks, device=scores.device)

@@ -1,9 +1,11 @@
 """Sequences in single passes: greedy, or sampled."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from agents.network import Network
-from baselines.core import Problem, Task
+from baselines.core import Task
 from conwip_gym.features import JOBS, Lines, States
 from conwip_gym.kernels import LANES
 from conwip_gym.support import Array
@@ -58,9 +60,9 @@ def finish_greedily(network: Network, lines: Lines, state: States, task: Task) -
     return state.order[0]
 
 
-def sample(network: Network, lines: Lines, task: Task, problem: Problem, samples: int) -> Array:
+def sample(network: Network, lines: Lines, task: Task, cost: Callable[[Array], int], samples: int) -> Array:
     """The best of sampled passes; as many as the time allows."""
-    budget, jobs = task.budget, len(problem.times)
+    budget, jobs = task.budget, lines.size.item(0, JOBS)
     if budget.timed and budget.left < _SURE_SECONDS_PER_SCORE * jobs**2 / 2:
         best = [greedy(network, lines, task)]  # It keeps to the limit, and its time tells whether a sample would.
     else:
@@ -73,5 +75,5 @@ def sample(network: Network, lines: Lines, task: Task, problem: Problem, samples
         noise = task.rng.gumbel(size=(count, jobs, network.shortlist)).transpose(1, 0, 2).copy()
         states = States.start(lines, count)
         network.play(lines, states, noise)
-        best = [min([*best, *states.order], key=problem.makespan)]
+        best = [min([*best, *states.order], key=cost)]
     return best[0]

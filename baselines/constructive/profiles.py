@@ -1,9 +1,11 @@
 """Profile fitting."""
 
+from typing import Any
+
 import numpy as np
 
 from baselines.core import Problem, Task
-from conwip_gym.kernels import advance, kernel
+from conwip_gym.kernels import job_at, kernel, pass_job
 from conwip_gym.support import Array
 
 
@@ -16,24 +18,29 @@ def conwip_pf(problem: Problem, task: Task) -> Array:
     sequence = np.empty(jobs, np.int64)
     sequence[0] = problem.by_work()[0]
     rows = np.zeros((2, machines), np.int64)
-    _fit_profiles(problem.times, problem.cards, sequence, np.zeros(jobs, bool), rows, np.zeros(jobs, np.int64))
+    _fit_profiles(
+        problem.times, problem.cards, problem.delays, sequence, np.zeros(jobs, bool), rows, np.zeros(jobs, np.int64)
+    )
     return sequence
 
 
 @kernel
-def _fit_profiles(times: Array, cards: int, sequence: Array, placed: Array, rows: Array, left: Array) -> None:
+def _fit_profiles(
+    times: Array, cards: int, delays: Any, sequence: Array, placed: Array, rows: Array, left: Array
+) -> None:
     jobs, machines = times.shape
     free, trial = rows[0], rows[1]
     for k in range(jobs):
         enter, least = max(left[k - cards] if k >= cards else 0, free[0]), np.inf
+        previous = job_at(times, sequence, k - 1)
         for job in range(jobs if k else 0):
             if placed[job]:
                 continue
-            advance(free, enter, times[job], trial)
+            pass_job(times, delays, previous, job, free, enter, trial)
             waste = 0.0
             for j in range(1, machines):
                 waste += abs(trial[j - 1] - free[j])
             if waste < least:
                 least, sequence[k] = waste, job
         placed[sequence[k]] = True
-        left[k] = advance(free, enter, times[sequence[k]], free)
+        left[k] = pass_job(times, delays, previous, sequence[k], free, enter, free)

@@ -6,45 +6,59 @@ from functools import cached_property
 import numpy as np
 
 from conwip_gym import Instance
-from conwip_gym.kernels import sequence_makespan
-from conwip_gym.model import narrowest_type
+from conwip_gym.kernels import Charges, Delays
+from conwip_gym.model import Terms, cost_of, narrowest_type, terms
 from conwip_gym.support import Array
 
-_GRID = 2.0**44  # Times that are no short decimals are rounded to this many parts of their sum.
+# Numbers that are no short decimals are rounded to so many parts of their sum. A cost is a product of the last two.
+_MAKESPAN_GRID, _TIME_GRID, _WEIGHT_GRID = 2.0**44, 2.0**38, 2.0**23
+_MOST_DECIMALS = 9
 
 
 @dataclass(frozen=True)
 class Problem:
-    times: Array  # (jobs, machines) int32 where that cannot overflow, else int64
+    times: Array  # (jobs, machines) int32 where no cost can overflow that, else int64; so are the next two
     cards: int
-    scale: float  # `times` is the instance's times multiplied by this,
-    rounded: bool  # and, if this is true, each up to half a unit off.
+    delays: Delays | None
+    charges: Charges | None
+    objective: str
+    due: Array | None  # The instance's own, for rules that sort by them whatever the objective.
+    weights: Array | None
+    largest_cost: int  # That no sequence exceeds.
+    scale: float  # A cost here is the instance's multiplied by this,
+    error: int  # and up to this much too high from rounding.
 
     @classmethod
     def of(cls, line: Instance) -> "Problem":
-        times, scale, rounded = line.times, 1.0, False
-        if times.dtype.kind == "f":
-            finest = _GRID / max(float(times.sum()), 1e-290)
-            powers = (10.0**digits for digits in range(10) if 10.0**digits <= finest)
-            decimal = next((p for p in powers if np.allclose(times * p, np.rint(times * p), rtol=1e-14, atol=0)), None)
-            scale, rounded = decimal or finest, decimal is None
-            times = np.rint(times * scale).astype(np.int64)
-        return cls(times.astype(narrowest_type(times)), line.effective_cards, scale, rounded)
+        whole, scale, error = _in_whole_numbers(terms(line))
+        horizon, charges = whole.horizon(), whole.charges
+        if charges is not None:  # A later due date is never missed either, and might not fit the type.
+            whole = whole._replace(charges=charges._replace(zero_hours=charges.zero_hours.clip(max=horizon)))
+        largest = horizon if charges is None else max(horizon, 1) * max(charges.weights.sum().item(), 1)
+        return cls(
+            *whole.as_type(narrowest_type(largest)), line.objective, line.due, line.weights, largest, scale, error
+        )
+
+    @property
+    def terms(self) -> Terms:
+        """The first four arguments of most kernels."""
+        return Terms(self.times, self.cards, self.delays, self.charges)
 
     @cached_property
-    def _long_times(self) -> Array:
-        """In the form of an instance's, so that one compiled kernel evaluates both."""
-        times = self.times.astype(np.int64)
-        times.flags.writeable = False
-        return times
+    def _as_an_instance(self) -> Terms:
+        """In the types of an instance's own terms, so that one compiled kernel evaluates both."""
+        return self.terms.as_type(np.int64, writable=False)
 
-    def makespan(self, sequence: Array) -> int:
-        jobs, machines = self.times.shape
-        free, left = np.empty(machines, np.int64), np.empty(jobs, np.int64)
-        return sequence_makespan(self._long_times, self.cards, np.ascontiguousarray(sequence, np.int64), free, left)
+    def cost(self, sequence: Array) -> int:
+        """Of a whole or partial sequence."""
+        return cost_of(self._as_an_instance, np.array(sequence, np.int64))
 
-    def mirror(self) -> "Problem":
-        return replace(self, times=np.ascontiguousarray(self.times[:, ::-1]))
+    def without_cards(self) -> "Problem":
+        return replace(self, cards=len(self.times))
+
+    @property
+    def mean_weight(self) -> float:
+        return 1.0 if self.charges is None else float(self.charges.weights.mean())
 
     def by_work(self, descending: bool = False) -> Array:
         """The jobs by their total time; ties keep the instance's order."""
@@ -53,6 +67,36 @@ class Problem:
 
     def real_bound(self, bound: int) -> float:
         """A lower bound on this problem, as one on the instance."""
-        if self.rounded:
-            return max(bound - self.times.size, 0) / self.scale
+        bound = max(bound - self.error, 0)
         return bound if self.scale == 1 else bound / self.scale
+
+
+def _scale(arrays: list[Array], finest: float) -> tuple[float, bool]:
+    """The power of ten up to `finest` that makes all of `arrays` whole, else `finest`; and whether that rounds."""
+    for power in (10.0**digits for digits in range(_MOST_DECIMALS + 1)):
+        if power <= finest and all(np.allclose(x * power, np.rint(x * power), rtol=1e-14, atol=0) for x in arrays):
+            return power, False
+    return finest, True
+
+
+def _in_whole_numbers(line: Terms) -> tuple[Terms, float, int]:
+    """The line, its `scale` and its `error`."""
+    times, cards, delays, charges = line
+    if np.result_type(times, *(charges or ())).kind == "i":
+        return line, 1.0, 0
+    horizon = float(line.horizon())
+    zero_hours = [] if charges is None else [charges.zero_hours.astype(float).clip(max=np.ceil(horizon))]
+    moments = [times, *((delays.release, delays.setups) if delays else ()), *zero_hours]
+    scale, rounded = _scale(moments, (_TIME_GRID if charges else _MAKESPAN_GRID) / max(horizon, 1e-280))
+
+    def whole(array: Array) -> Array:
+        return np.rint(array * scale).astype(np.int64)
+
+    delays = delays and Delays(whole(delays.release), delays.families, whole(delays.setups))
+    error = times.size + len(times) + 1 if rounded else 0  # No path has more terms, each up to half a unit off.
+    if charges is None:
+        return Terms(whole(times), cards, delays, None), scale, error
+    weight_scale, weights_rounded = _scale([charges.weights], _WEIGHT_GRID / max(charges.weights.sum().item(), 1e-10))
+    weights = (np.floor if weights_rounded else np.rint)(charges.weights * weight_scale).astype(np.int64)
+    charges = Charges(whole(zero_hours[0].clip(max=horizon + 1 / scale)), weights)
+    return Terms(whole(times), cards, delays, charges), scale * weight_scale, error * int(weights.sum())

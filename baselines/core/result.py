@@ -1,20 +1,22 @@
 """What every solver returns."""
 
+import math
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Result:
-    """A sequence and its makespan.
+    """A sequence and what it costs.
 
     Attributes:
         sequence: Every job's number once, counted from 0.
         makespan: In the instance's unit of time.
         runtime: Seconds, with the compiling and loading of kernels left out.
         method: The method's name.
-        bound: A lower bound that the method proved.
+        bound: A lower bound on the cost that the method proved.
         interrupted: Whether Ctrl-C ended the search early.
         notes: What else the method has to say, such as a short cut that the time limit forced on it.
+        cost: By the line's objective; the makespan by default.
     """
 
     sequence: list[int]
@@ -24,8 +26,13 @@ class Result:
     bound: float | None = None
     interrupted: bool = False
     notes: tuple[str, ...] = ()
+    cost: float = math.nan
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.cost):
+            object.__setattr__(self, "cost", self.makespan)
 
     @property
     def optimal(self) -> bool:
         """Whether the solver proved that no sequence is better."""
-        return self.bound is not None and self.bound >= self.makespan
+        return self.bound is not None and self.bound >= self.cost

@@ -7,7 +7,7 @@ import numpy as np
 from baselines.core.budget import Budget
 from baselines.core.problem import Problem
 from baselines.core.result import Result
-from conwip_gym import Instance, makespan
+from conwip_gym import Instance, cost, makespan
 from conwip_gym.support import Array
 
 
@@ -41,9 +41,10 @@ class Task:
 
     def result(self, line: Instance, problem: Problem, sequence: Array, method: str) -> Result:
         """The result on the instance itself, from a method's sequence on its problem."""
-        span, bound = makespan(line, sequence), self.findings.bound
+        value, bound = cost(line, sequence), self.findings.bound
         proved = None
         if bound is not None:
-            proved = span if bound >= problem.makespan(sequence) else problem.real_bound(bound)
+            proved = value if bound >= problem.cost(sequence) else problem.real_bound(bound)
         budget, notes = self.budget, tuple(self.findings.notes)
-        return Result(sequence.tolist(), span, budget.elapsed, method, proved, budget.interrupted, notes)
+        span = value if problem.charges is None else makespan(line, sequence)
+        return Result(sequence.tolist(), span, budget.elapsed, method, proved, budget.interrupted, notes, value)

@@ -1,46 +1,108 @@
-"""A lower bound on the makespan, from the machines and from the cards."""
+"""Lower bounds, from the machines and from the cards."""
 
 import numpy as np
 
 from baselines.core import Problem
 from conwip_gym import Instance
+from conwip_gym.kernels import Charges
 from conwip_gym.model import checked_instance
+from conwip_gym.support import Array
+
+_MOST_ASSIGNED = 300  # Jobs. The assignment takes cubic time.
+_EXACT_IN_FLOATS = 2**52
 
 
 def lower_bound(line: Instance) -> float:
-    """A makespan that no sequence can beat, in O(nm log n).
+    """A cost that no sequence can beat.
 
     Args:
         line: The instance.
 
     Returns:
-        The largest of a machine bound, a job bound and a card bound.
+        A bound on the line's own objective. It is a guarantee, not an estimate.
     """
     problem = Problem.of(checked_instance(line))
     bound = problem.real_bound(whole_bound(problem))
-    # Sums of decimals round, so an evaluated makespan may lie a hair below the true one.
-    return bound if line.times.dtype.kind == "i" else bound * (1 - 1e-12)
+    # Sums of decimals round, so an evaluated cost may lie a hair below the true one.
+    return bound if problem.scale == 1 else max(bound - 1e-12 * problem.real_bound(problem.largest_cost), 0.0)
 
 
 def whole_bound(problem: Problem) -> int:
-    times, cards = problem.times.astype(np.int64), problem.cards
-    work, load = times.sum(axis=1), times.sum(axis=0)
+    return _makespan_bound(problem) if problem.charges is None else _sum_bound(problem, problem.charges)
+
+
+def least_setups(problem: Problem) -> Array:
+    """(jobs, machines) the shortest set-up that each job can have after another one."""
+    if problem.delays is None or len(problem.times) == 1:
+        return np.zeros(problem.times.shape, np.int64)
+    families, setups = problem.delays.families[:-1], problem.delays.setups.astype(np.int64)
+    counts = np.bincount(families, minlength=len(setups))
+    may_precede = counts[:, None] - np.eye(len(setups), dtype=int) > 0
+    return np.where(may_precede[..., None], setups, setups.max()).min(axis=0)[families]
+
+
+def _release(problem: Problem) -> Array:
+    return np.zeros(len(problem.times), np.int64) if problem.delays is None else problem.delays.release.astype(np.int64)
+
+
+def _ways(problem: Problem) -> tuple[Array, Array, Array]:
+    """(jobs, machines) each: the times, the earliest that each job can reach each machine, and its way from there."""
+    times = problem.times.astype(np.int64)
+    done = times.cumsum(axis=1)
+    return times, done - times + _release(problem)[:, None], done[:, -1:] - done
+
+
+def _makespan_bound(problem: Problem) -> int:
+    (times, heads, tails), cards, release = _ways(problem), problem.cards, _release(problem)
+    work, setups = times.sum(axis=1), least_setups(problem)
     if len(times) == 1:
-        return int(work[0])
+        return int(release[0] + work[0])
 
     # A machine does all its work, after one job's way to it and before another job's way from it (Taillard 1993).
-    heads = times.cumsum(axis=1) - times
-    tails = work[:, None] - heads - times
-    (head, next_head), (tail, next_tail) = np.sort(heads, axis=0)[:2], np.sort(tails, axis=0)[:2]
-    same_job = heads.argmin(axis=0) == tails.argmin(axis=0)
-    by_machine = load + np.where(same_job, np.minimum(head + next_tail, next_head + tail), head + tail)
+    starts = heads - setups  # The first job needs no set-up.
+    (start, next_start), (tail, next_tail) = np.sort(starts, axis=0)[:2], np.sort(tails, axis=0)[:2]
+    same_job = starts.argmin(axis=0) == tails.argmin(axis=0)
+    ways = np.where(same_job, np.minimum(start + next_tail, next_start + tail), start + tail)
+    by_machine = (times + setups).sum(axis=0) + ways
+
+    # The jobs that are released from some moment on pass every machine after it.
+    late_first = np.argsort(-release)
+    by_release = release[late_first] + (times[late_first].cumsum(axis=0) + tails.min(axis=0)).max(axis=1)
 
     # Every other job passes the first machine before a given job, or the last machine after it.
     ends = np.minimum(times[:, 0], times[:, -1])
-    by_job = work + (ends.sum() - ends)
+    by_job = np.maximum(work + (ends.sum() - ends), work + release)
 
     # A card carries its jobs one after the other, and the cards share all the work. The k-th card cannot start until
     # k - 1 jobs have passed the first machine; the mirror image holds at the last one.
     lost = sum(sum(np.sort(times[:, end])[: cards - 1].cumsum().tolist()) for end in (0, -1))
-    by_card = -(-(int(work.sum()) + lost) // cards)
-    return max(int(by_machine.max()), int(by_job.max()), by_card)
+    by_card = int(release.min()) - (-(int(work.sum()) + lost) // cards)
+    return max(int(by_machine.max()), int(by_release.max()), int(by_job.max()), by_card)
+
+
+def _earliest_finishes(problem: Problem) -> Array:
+    """(jobs,) a bound on when the job at each position leaves the line."""
+    (times, heads, tails), setups = _ways(problem), least_setups(problem)
+    jobs, work = len(times), times.sum(axis=1)
+    occupied = np.sort(times + setups, axis=0).cumsum(axis=0)
+    by_machine = ((heads - setups).min(axis=0) + occupied + tails.min(axis=0)).max(axis=1)
+    shortest = np.sort(work).cumsum() + _release(problem).min()
+    by_chain = shortest[np.arange(jobs) // problem.cards]  # So many jobs have held this card before.
+    by_share = -(-np.sort(work).cumsum() // problem.cards)
+    by_release = np.sort(heads[:, -1] + times[:, -1])
+    return np.maximum.reduce([by_machine, by_chain, by_share, by_release])
+
+
+def _sum_bound(problem: Problem, charges: Charges) -> int:
+    """Each job must take some position, and can finish neither before that position's bound nor before its own."""
+    zero_hours, weights = (array.astype(np.int64) for array in charges)
+    positions, own = _earliest_finishes(problem), _release(problem) + problem.times.sum(axis=1)
+    if len(own) <= _MOST_ASSIGNED and problem.largest_cost < _EXACT_IN_FLOATS:
+        from scipy.optimize import linear_sum_assignment
+
+        costs = weights[:, None] * (np.maximum(positions, own[:, None]) - zero_hours[:, None]).clip(0)
+        return int(costs[linear_sum_assignment(costs)].sum())
+    alone = (weights * (own - zero_hours).clip(0)).sum()
+    at_least_weight = weights.min() * (positions - np.sort(zero_hours)).clip(0).sum()
+    heavy_first = (np.sort(weights)[::-1] * positions).sum() - (weights * zero_hours).sum()
+    return int(max(alone, at_least_weight, heavy_first))

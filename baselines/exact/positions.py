@@ -8,9 +8,11 @@ import numpy as np
 from baselines.core import Problem, Task
 from baselines.exact.bound import whole_bound
 from baselines.search import iterated_greedy
-from conwip_gym.kernels import fill_heads
+from conwip_gym.kernels import Charges, Delays, fill_heads
 from conwip_gym.support import Array, require
 
+Grid = list[list[Any]]  # Of variables, by position.
+_MOST_COST = 2**50
 _SECONDS_PER_TERM = 2e-5  # Building and loading the model cannot be cut short, so it is tried only if this fits.
 
 
@@ -19,12 +21,14 @@ def cp_sat() -> Any:
 
 
 def exact(problem: Problem, task: Task) -> Array:
-    """The best sequence found. Its makespan meets the bound that is left in the task if it is optimal."""
+    """The best sequence found. Its cost meets the bound that is left in the task if it is optimal."""
     budget, rng = task.budget, task.rng
-    too_large = problem.times.size * len(problem.times) * _SECONDS_PER_TERM > budget.left or problem.times.sum() > 2**50
+    jobs = len(problem.times)
+    size = problem.times.size * jobs * (1 if problem.delays is None else jobs)
+    too_large = size * _SECONDS_PER_TERM > budget.left or problem.largest_cost > _MOST_COST
     sequence = iterated_greedy(problem, task if too_large else task.phase(budget.seconds / 5, 2000))
     bound = task.findings.bound = whole_bound(problem)
-    if too_large or budget.interrupted or problem.makespan(sequence) == bound:
+    if too_large or budget.interrupted or problem.cost(sequence) == bound:
         return sequence
     model, at = _model(problem, sequence, bound)
     solver = cp_sat().CpSolver()
@@ -45,24 +49,58 @@ def exact(problem: Problem, task: Task) -> Array:
 
 
 def _model(problem: Problem, hint: Array, bound: int) -> tuple[Any, list[list[Any]]]:
-    times, cards = problem.times, problem.cards
+    times, cards, delays, charges = problem.terms
     jobs, machines = times.shape
     heads = np.zeros((jobs + 1, machines), np.int64)
-    fill_heads(times, cards, hint, heads, 0)
-    model = cp_sat().CpModel()
+    fill_heads(times, cards, delays, hint, heads, 0)
+    horizon = int(heads[-1, -1] if charges is None else problem.terms.horizon())
+    model, pick = cp_sat().CpModel(), cp_sat().LinearExpr.weighted_sum
     at = [[model.new_bool_var("") for _ in range(jobs)] for _ in range(jobs)]  # [position][job]
-    finish = [[model.new_int_var(0, int(heads[-1, -1]), "") for _ in range(machines)] for _ in range(jobs)]
+    finish = [[model.new_int_var(0, horizon, "") for _ in range(machines)] for _ in range(jobs)]
+    start = [[finish[k][j] - pick(at[k], times[:, j].tolist()) for j in range(machines)] for k in range(jobs)]
     for k in range(jobs):
         model.add_exactly_one(at[k])
         model.add_exactly_one(row[k] for row in at)
         for job in range(jobs):
             model.add_hint(at[k][job], int(hint[k] == job))
+        model.add(start[k][0] >= (finish[k - cards][-1] if k >= cards else 0))
         for j in range(machines):
-            start = finish[k][j] - cp_sat().LinearExpr.weighted_sum(at[k], times[:, j].tolist())
-            model.add(start >= (finish[k][j - 1] if j else finish[k - cards][-1] if k >= cards else 0))
+            if j:
+                model.add(start[k][j] >= finish[k][j - 1])
             if k:
-                model.add(start >= finish[k - 1][j])
+                model.add(start[k][j] >= finish[k - 1][j])
             model.add_hint(finish[k][j], int(heads[k + 1, j]))
-    model.add(finish[-1][-1] >= bound)
-    model.minimize(finish[-1][-1])
+    if delays is not None:
+        _add_delays(model, delays, at, start, finish)
+    leaves = [row[-1] for row in finish]
+    cost = leaves[-1] if charges is None else _charged(model, charges, at, leaves, horizon)
+    model.add_linear_constraint(cost, bound, problem.cost(hint))
+    model.minimize(cost)
     return model, at
+
+
+def _add_delays(model: Any, delays: Delays, at: Grid, start: Grid, finish: Grid) -> None:
+    pick, families = cp_sat().LinearExpr.weighted_sum, delays.families[:-1]
+    for k, row in enumerate(at):
+        model.add(start[k][0] >= pick(row, delays.release.tolist()))
+        for previous, family in enumerate(families if k else ()):
+            for j, setups in enumerate(delays.setups[family, families].T):
+                if setups.any():
+                    ready = finish[k - 1][j] + pick(row, setups.tolist())
+                    model.add(start[k][j] >= ready).only_enforce_if(at[k - 1][previous])
+
+
+def _charged(model: Any, charges: Charges, at: Grid, leaves: list[Any], horizon: int) -> Any:
+    """Every job's lateness at the least weight, by position, which bounds well; and the rest of its weight by job."""
+    pick, zero_hours = cp_sat().LinearExpr.weighted_sum, charges.zero_hours.tolist()
+    least, cost = int(charges.weights.min()), 0
+    late = [model.new_int_var(0, horizon, "") for _ in at]
+    for k, row in enumerate(at):
+        model.add(late[k] >= leaves[k] - pick(row, zero_hours))
+        cost += least * late[k]
+    for job in np.flatnonzero(charges.weights > least).tolist():
+        own = model.new_int_var(0, horizon, "")
+        for k, row in enumerate(at):
+            model.add(own >= late[k]).only_enforce_if(row[job])
+        cost += (int(charges.weights[job]) - least) * own
+    return cost

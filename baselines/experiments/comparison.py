@@ -12,6 +12,7 @@ from baselines.core import Table
 from baselines.experiments.plans import time_limit_on
 from baselines.experiments.runs import Run, read_runs
 from baselines.experiments.statistics import estimate, holm, mean, signed_rank_p
+from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import Array, choice, csv_text, percent_above, write_atomically
 
 if TYPE_CHECKING:
@@ -30,17 +31,22 @@ def size_label(jobs: int, machines: int, cards: int | None) -> str:
 class Comparison:
     """What `compare` found. Print it, or take its tables.
 
-    An instance counts once, with its mean over the seeds. Deviations are from the best known makespan, or the best of
-    these runs if that is lower. Intervals are 95% percentile bootstraps and tests are Wilcoxon's signed-rank test; both
+    An instance counts once, with its mean over the seeds. Deviations are from the best known cost, or the best of
+    these runs if that is lower. They are in %; but a best tardiness can be 0, so with that objective they are the
+    relative deviation index, `100 * (cost - best) / (worst - best)`.
+
+    Intervals are 95% percentile bootstraps and tests are Wilcoxon's signed-rank test; both
     treat instances that share a matrix of times as one observation. Failed runs are counted and left out.
 
     Attributes:
         runs: Every run.
         instances: The labels of the rows of the arrays.
         methods: The labels of their columns.
-        makespans: An (instances, methods) array; NaN where every seed failed.
+        costs: An (instances, methods) array; NaN where every seed failed.
+        makespans: The same of makespans.
         runtimes: The same of seconds.
-        deviations: The same of % above the best.
+        deviations: The same of deviations.
+        measure: What they are in: `"%"` or `"RDI"`.
     """
 
     def __init__(self, plan: Mapping[str, Any], runs: list[Run], known: Mapping[str, float | None]) -> None:
@@ -52,8 +58,12 @@ class Comparison:
         facts = plan["instances"].values()
         self._sizes = np.array([size_label(line["jobs"], line["machines"], line["cards"]) for line in facts])
         self._matrices = np.unique([line["matrix"] for line in facts], return_inverse=True)[1]
-        self.makespans, self.runtimes = self._means("makespan"), self._means("runtime")
-        self.deviations = percent_above(self.makespans, self._best()[:, None])
+        self.costs, self.makespans, self.runtimes = map(self._means, ("cost", "makespan", "runtime"))
+        objectives = [OBJECTIVES[name] for name in dict.fromkeys(line.get("objective", "makespan") for line in facts)]
+        self.measure = "RDI" if any(objective.may_be_zero for objective in objectives) else "%"
+        self._noun = objectives[0].noun if len(objectives) == 1 else "cost"
+        self._best, self._worst = self._extremes()
+        self.deviations = self._above(self.costs, self._best)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Comparison":
@@ -104,12 +114,12 @@ class Comparison:
             A row a method. If any overran its time limit, a last column counts those runs.
         """
         failed, overran = (Counter(run.method for run in runs) for runs in (self.failures, self.overruns))
-        header = ["method", "% above best", *_INTERVAL, "time (ms)", "failed"]
+        header = ["method", f"{self.measure} above best", *_INTERVAL, "time (ms)", "failed"]
         rows = [
             [name, *estimate(deviations, self._matrices), mean(1000 * seconds), failed[name]]
             for name, deviations, seconds in zip(self.methods, self.deviations.T, self.runtimes.T, strict=True)
         ]
-        table = Table(f"Mean over {len(self.instances)} instances", header, rows)
+        table = Table(f"Mean over {len(self.instances)} instances{self._legend}", header, rows)
         return table.with_column("overran budget", [overran[name] for name in self.methods]) if overran else table
 
     def by_size(self, intervals: bool = False) -> Table:
@@ -122,7 +132,7 @@ class Comparison:
             The table; by default a row a size and a column a method.
         """
         groups = {str(size): self._sizes == size for size in self._sizes} | {"all": np.ones(len(self._sizes), bool)}
-        title = "Mean % above the best, by jobs/machines/cards"
+        title = f"Mean {self.measure} above the best, by jobs/machines/cards{self._legend}"
         if not intervals:
             rows = [[size, *map(mean, self.deviations[chosen].T)] for size, chosen in groups.items()]
             return Table(title, ["size", *self.methods], rows)
@@ -131,7 +141,7 @@ class Comparison:
             for column, name in enumerate(self.methods):
                 interval = estimate(self.deviations[chosen, column], self._matrices[chosen])
                 rows.append([size, name, *interval, mean(1000 * self.runtimes[chosen, column])])
-        return Table(title, ["size", "method", "% above best", *_INTERVAL, "time (ms)"], rows)
+        return Table(title, ["size", "method", f"{self.measure} above best", *_INTERVAL, "time (ms)"], rows)
 
     def against(self, method: str | None = None) -> Table:
         """Each other method against one, instance by instance.
@@ -146,15 +156,15 @@ class Comparison:
             ValueError: The method is not in the comparison.
         """
         method = choice("method", method or self.methods[0], self.methods)
-        rivals = self.makespans[:, self._columns[method]]
+        rivals = self.costs[:, [self._columns[method]]]
         rows, p_values = [], []
         for name in (name for name in self.methods if name != method):
-            gaps = percent_above(self.makespans[:, self._columns[name]], rivals).round(9)
+            gaps = self._above(self.costs, rivals)[:, self._columns[name]].round(9)
             wins, ties, losses = (int(outcome.sum()) for outcome in (gaps < 0, gaps == 0, gaps > 0))
             p_values.append(signed_rank_p(gaps, self._matrices))
             rows.append([name, *estimate(gaps, self._matrices), wins, ties, losses, _p_text(p_values[-1])])
-        header = ["method", f"% above {method}", *_INTERVAL, "wins", "ties", "losses", "p"]
-        table = Table(f"Paired with {method}", header, rows)
+        header = ["method", f"{self.measure} above {method}", *_INTERVAL, "wins", "ties", "losses", "p"]
+        table = Table(f"Paired with {method}{self._legend}", header, rows)
         return table.with_column("p (Holm)", list(map(_p_text, holm(p_values)))) if len(rows) > 1 else table
 
     def tables(self, against: str | None = None) -> list[Table]:
@@ -223,12 +233,25 @@ class Comparison:
             counts[self._cell(run)] += 1
         return sums / np.where(counts == 0, np.nan, counts)
 
-    def _best(self) -> Array:
-        best = np.array([self._known[name] for name in self.instances], float)  # NaN where none is known.
+    def _extremes(self) -> tuple[Array, Array]:
+        """(instances, 1) each: the best cost that is known or was found, and the worst that was found."""
+        best = np.array([[self._known[name]] for name in self.instances], float)  # NaN where none is known.
+        worst = np.full_like(best, np.nan)
         for run in self._finished():
-            row = self._rows[run.instance]
-            best[row] = np.fmin(best[row], cast(float, run.makespan))
-        return best
+            row, cost = self._rows[run.instance], cast(float, run.cost)
+            best[row], worst[row] = np.fmin(best[row], cost), np.fmax(worst[row], cost)
+        return best, worst
+
+    def _above(self, costs: Array, reference: Array) -> Array:
+        if self.measure == "%":
+            return percent_above(costs, reference)
+        return 100 * (costs - reference) / np.where(self._worst == self._best, 1, self._worst - self._best)
+
+    @property
+    def _legend(self) -> str:
+        if self.measure == "RDI":
+            return f" ({self._noun}; RDI: relative deviation index, 0 for the best and 100 for the worst run)"
+        return "" if self._noun == "makespan" else f" ({self._noun})"
 
     def _time_limit(self, run: Run) -> float:
         line = self._plan["instances"][run.instance]
@@ -246,8 +269,8 @@ def _p_text(p: float | None) -> str:
 
 
 def _runs_as_csv(runs: list[Run]) -> str:
-    rows: list[list[Any]] = [["instance", "method", "seed", "makespan", "seconds", "sequence", "error"]]
+    rows: list[list[Any]] = [["instance", "method", "seed", "makespan", "seconds", "sequence", "error", "cost"]]
     for run in runs:
         sequence = " ".join(map(str, run.sequence or ()))
-        rows.append([run.instance, run.method, run.seed, run.makespan, run.runtime, sequence, run.error])
+        rows.append([run.instance, run.method, run.seed, run.makespan, run.runtime, sequence, run.error, run.cost])
     return csv_text(rows)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from baselines.experiments.runs import Run
 from baselines.methods import REGISTRY, solve
-from conwip_gym import Instance, makespan
+from conwip_gym import Instance, cost, makespan
 from conwip_gym.kernels import clock
 from conwip_gym.model import checked_sequence
 from conwip_gym.support import require
@@ -63,8 +63,8 @@ def _execute(trial: Trial) -> Run:
         return trial.failed(clock() - started, f"{type(error).__name__}: {error}")
     if getattr(answer, "interrupted", False):  # A search cut short is no fair run.
         raise KeyboardInterrupt
-    span = makespan(trial.line, sequence)
-    return Run(trial.instance, trial.label, trial.seed, sequence.tolist(), span, runtime, _versions())
+    span, value = makespan(trial.line, sequence), cost(trial.line, sequence)
+    return Run(trial.instance, trial.label, trial.seed, sequence.tolist(), span, runtime, _versions(), cost=value)
 
 
 def locally(trials: list[Trial], workers: int) -> Generator[Run, None, None]:

@@ -6,20 +6,20 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from baselines.experiments.runs import read_runs
-from conwip_gym import Instance, benchmark, makespan
-from conwip_gym.datasets import SHIPPED_RECORDS, read_records, write_records
+from conwip_gym import Instance, benchmark, cost
+from conwip_gym.datasets import RECORDED_SETS, SHIPPED_RECORDS, cost_in, read_records, record_of, write_records
 from conwip_gym.model import describe
 
 
 def update_records(results: Iterable[str | os.PathLike[str]], file: Path) -> dict[str, tuple[int | None, int]]:
-    """Take every improvement in the results files into `file`. Returns the old and new makespan by instance.
+    """Take every improvement in the results files into `file`. Returns the old and new cost by instance.
 
     Each sequence is evaluated afresh. A new file starts from the shipped records.
     """
     records = read_records(file if file.exists() else SHIPPED_RECORDS)
-    before = {name: record["makespan"] for name, record in records.items()}
+    before = {name: cost_in(record) for name, record in records.items()}
     by_matrix: dict[str, list[Instance]] = defaultdict(list)
-    for line in (*benchmark("paper"), *benchmark("taillard-conwip")):
+    for line in (line for name in RECORDED_SETS for line in benchmark(name)):
         by_matrix[describe(line)["matrix"]].append(line)
     for stored in (read_runs(Path(path)) for path in results):
         for run in stored.runs:
@@ -27,9 +27,9 @@ def update_records(results: Iterable[str | os.PathLike[str]], file: Path) -> dic
                 continue
             # A sequence found for one card count may also be the best for another on the same matrix.
             for line in by_matrix[stored.plan["instances"][run.instance]["matrix"]]:
-                span = makespan(line, run.sequence)
-                if line.name not in records or span < records[line.name]["makespan"]:
-                    records[line.name] = {"makespan": span, "method": run.method, "sequence": run.sequence}
+                old = records.get(line.name, {})
+                if not old or cost(line, run.sequence) < cost_in(old):
+                    records[line.name] = old | record_of(line, run.sequence) | {"method": run.method}
     write_records(file, records)
-    after = {name: record["makespan"] for name, record in records.items()}
-    return {name: (before.get(name), span) for name, span in after.items() if span != before.get(name)}
+    after = {name: cost_in(record) for name, record in records.items()}
+    return {name: (before.get(name), value) for name, value in after.items() if value != before.get(name)}

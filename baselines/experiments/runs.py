@@ -27,6 +27,7 @@ class Run:
         runtime: Seconds, with the compiling and loading of kernels left out.
         versions: Those of Python and the packages where it ran.
         error: Why it failed, if it did.
+        cost: By the instance's objective, evaluated afresh; the makespan by default.
     """
 
     instance: str
@@ -37,6 +38,11 @@ class Run:
     runtime: float
     versions: dict[str, str]
     error: str | None = None
+    cost: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.cost is None:
+            object.__setattr__(self, "cost", self.makespan)
 
 
 @dataclass

@@ -1,10 +1,11 @@
-"""The best reinsertion of each of 16 jobs at once: `_neh.insert_best`, with one removed job a vector lane."""
+"""For the makespan, the best reinsertion of each of 16 jobs at once: `makespan_insertion`, a removed job a lane."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from baselines.core import Problem
+from baselines.search.lane_delays import INTO, OUT_OF, STANDING, gather_delays, not_before, offset_of, plus_setup
 from conwip_gym.kernels import LANES, aligned, kernel, load, maximum, splat, store, where_less
 from conwip_gym.support import Array
 
@@ -27,43 +28,63 @@ class Lanes(NamedTuple):
 
 
 @kernel
-def best_moves(times: Array, cards: int, sequence: Array, lanes: Lanes, latest: bool) -> None:
+def _fill_tails(times: Array, cards: int, sequence: Array, lanes: Lanes, gathered: Any) -> None:
+    size, machines, tails = len(sequence) - 1, times.shape[1], lanes.tails
+    row, removed, from_release = machines * LANES, load(lanes.moves, REMOVED * LANES), splat(tails, 0)
+    for machine in range(machines):
+        store(tails, size * row + machine * LANES, 0)
+    if gathered is not None:
+        store(gathered.table, offset_of(gathered, size, machines, OUT_OF), 0)
+    for k in range(size - 1, -1, -1):
+        here, after = times[sequence[k]], times[sequence[k + 1]]
+        clock = load(tails, min(k + cards, size) * row)
+        for machine in range(machines - 1, -1, -1):
+            onward = plus_setup(load(tails, (k + 1) * row + machine * LANES), gathered, k + 1, machine, STANDING)
+            clock = maximum(clock, onward) + where_less(k, removed, here[machine], after[machine])
+            store(tails, k * row + machine * LANES, clock)
+        if gathered is not None:
+            from_release = maximum(from_release, plus_setup(clock, gathered, k, machines, STANDING))
+            store(gathered.table, offset_of(gathered, k, machines, OUT_OF), from_release)
+
+
+@kernel
+def best_moves(
+    times: Array, cards: int, delays: Any, sequence: Array, lanes: Lanes, gathered: Any, latest: bool
+) -> None:
     """Fill `lanes.moves`. A job never stays where it is; ties go to the first position, or the last if `latest`."""
     moves, tails, free, own, left, over = lanes
     size, machines, window = len(sequence) - 1, times.shape[1], cards - 1
     row, removed, zero = machines * LANES, load(moves, REMOVED * LANES), splat(moves, 0)
+    never, limited = np.iinfo(moves.dtype).max, 0 < window < size
     for lane in range(LANES):
-        for j in range(machines):
-            own[j, lane] = times[sequence[moves[REMOVED, lane]], j]
-    for j in range(machines):
-        store(free, j * LANES, 0)
-        store(tails, size * row + j * LANES, 0)
-    for k in range(size - 1, -1, -1):
-        here, after = times[sequence[k]], times[sequence[k + 1]]
-        clock = load(tails, min(k + cards, size) * row)
-        for j in range(machines - 1, -1, -1):
-            time = where_less(k, removed, here[j], after[j])
-            clock = maximum(clock, load(tails, (k + 1) * row + j * LANES)) + time
-            store(tails, k * row + j * LANES, clock)
+        for machine in range(machines):
+            own[machine, lane] = times[sequence[moves[REMOVED, lane]], machine]
+    for machine in range(machines):
+        store(free, machine * LANES, 0)
+    for slot in range(window if limited else 1):
+        store(over, slot * LANES, 0)
+    if gathered is not None:
+        gather_delays(times, delays, sequence, moves[REMOVED], gathered)
+    _fill_tails(times, cards, sequence, lanes, gathered)
 
-    shortest, position, carried, slot = splat(moves, np.iinfo(moves.dtype).max), zero, zero, 0
-    limited = 0 < window < size
-    for i in range(window if limited else 1):
-        store(over, i * LANES, 0)
+    shortest, position, carried, slot = splat(moves, never), zero, zero, 0
     for k in range(size + 1):
         here, after = times[sequence[k]], times[sequence[min(k + 1, size)]]
-        clock = head = load(left, max(k + 1 - cards, 0) * LANES)
-        span = maximum(carried, load(over, slot * LANES))
-        for j in range(machines):
-            before = load(free, j * LANES)
-            clock = maximum(clock, before) + load(own, j * LANES)
-            span = maximum(span, clock + load(tails, k * row + j * LANES))
-            head = maximum(head, before) + where_less(k, removed, here[j], after[j])
-            store(free, j * LANES, head)
+        card_back = load(left, max(k + 1 - cards, 0) * LANES)
+        clock, head = not_before(card_back, gathered, 0, INTO), not_before(card_back, gathered, k, STANDING)
+        span = not_before(maximum(carried, load(over, slot * LANES)), gathered, k, OUT_OF)
+        for machine in range(machines):
+            at = machine * LANES
+            before = load(free, at)
+            clock = maximum(clock, plus_setup(before, gathered, k, machine, INTO)) + load(own, at)
+            span = maximum(span, plus_setup(clock, gathered, k, machine, OUT_OF) + load(tails, k * row + at))
+            head = maximum(head, plus_setup(before, gathered, k, machine, STANDING))
+            head += where_less(k, removed, here[machine], after[machine])
+            store(free, at, head)
         store(left, (k + 1) * LANES, head)
         next_holder = load(tails, min(k + window, size) * row)
         span = maximum(span, clock + next_holder)
-        span = where_less(k, removed, span, where_less(removed, k, span, np.iinfo(moves.dtype).max))
+        span = where_less(k, removed, span, where_less(removed, k, span, never))
         position = where_less(shortest, span, position, k) if latest else where_less(span, shortest, k, position)
         shortest = where_less(span, shortest, span, shortest)
         if limited:  # The sliding-window maximum: `carried` covers this block, `over` the rest of the one before.
@@ -76,12 +97,3 @@ def best_moves(times: Array, cards: int, sequence: Array, lanes: Lanes, latest: 
                     store(over, i * LANES, maximum(load(over, i * LANES), load(over, (i + 1) * LANES)))
     store(moves, SPAN * LANES, shortest)
     store(moves, POSITION * LANES, position)
-
-
-@kernel
-def move(sequence: Array, source: int, target: int) -> None:
-    """Take the job at `source` out, and put it back so that it stands at `target`."""
-    job, step = sequence[source], 1 if target > source else -1
-    for k in range(source, target, step):
-        sequence[k] = sequence[k + step]
-    sequence[target] = job

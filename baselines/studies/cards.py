@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from baselines.core import Result, Table
 from baselines.methods import solve
-from conwip_gym import Instance, Schedule, makespan, schedule
+from conwip_gym import Instance, Schedule, cost, schedule
+from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import percent_above
 
 if TYPE_CHECKING:
@@ -32,6 +33,10 @@ class CardStudy:
     tolerance: float
     fewest: int
 
+    @property
+    def _noun(self) -> str:
+        return OBJECTIVES[self.unlimited.instance.objective].noun
+
     def table(self) -> Table:
         """The figures.
 
@@ -40,10 +45,12 @@ class CardStudy:
         """
         rows = []
         for cards, plan in [*self.schedules.items(), ("no limit", self.unlimited)]:
-            span, least = plan.makespan, self.unlimited.makespan
-            throughput = f"{len(plan.sequence) / span:.4g}" if span else None
-            rows.append([cards, span, float(percent_above(span, least)), throughput, plan.mean_flow_time])
-        header = ["cards", "makespan", "% above no limit", "throughput", "mean flow time"]
+            least = self.unlimited.cost
+            above = float(percent_above(plan.cost, least)) if least or not plan.cost else None
+            throughput = f"{len(plan.sequence) / plan.makespan:.4g}" if plan.makespan else None
+            rows.append([cards, plan.cost, above, throughput, plan.mean_flow_time])
+        in_line = "mean flow time" if self._noun == "makespan" else "mean time in the line"
+        header = ["cards", self._noun, "% above no limit", "throughput", in_line]
         return Table("Each card count with its own sequence; throughput is jobs per unit of time", header, rows)
 
     def plot(self) -> "Figure":
@@ -57,11 +64,11 @@ class CardStudy:
 
         figure = Figure((11, 3.4), layout="constrained")
         curves = {
-            "makespan": [plan.makespan for plan in self.schedules.values()],
+            self._noun: [plan.cost for plan in self.schedules.values()],
             "throughput (jobs per unit of time)": [
                 len(p.sequence) / (p.makespan or math.nan) for p in self.schedules.values()
             ],
-            "mean flow time": [plan.mean_flow_time for plan in self.schedules.values()],
+            "mean time in the line": [plan.mean_flow_time for plan in self.schedules.values()],
         }
         for axes, (name, values) in zip(figure.subplots(1, 3), curves.items(), strict=True):
             axes.plot(list(self.schedules), values, "o-", markersize=4)
@@ -81,7 +88,7 @@ def study_cards(
 ) -> CardStudy:
     """Sequence `line` anew for each card count, by `solver` or else by 200 rounds of iterated greedy.
 
-    Every sequence found is tried with every count, so more cards never show a longer makespan. Counts go up until they
+    Every sequence found is tried with every count, so more cards never show a higher cost. Counts go up until they
     match the unlimited line; past 24 they are thinned out, except around the answer.
 
     Args:
@@ -108,17 +115,17 @@ def study_cards(
 
     def best(cards: int | None) -> Schedule:
         limited = line.with_cards(cards)
-        return schedule(limited, min(sequences, key=lambda sequence: makespan(limited, sequence)))
+        return schedule(limited, min(sequences, key=lambda sequence: cost(limited, sequence)))
 
     search(None)
     counts: list[int] = []
-    while not counts or best(counts[-1]).makespan > best(None).makespan:
+    while not counts or best(counts[-1]).cost > best(None).cost:
         last = counts[-1] if counts else 0
         counts.append(last + 1 if last < _EVERY_COUNT_UP_TO else min(last * 5 // 4, line.jobs))
         search(counts[-1])
     while True:
         schedules, unlimited = {cards: best(cards) for cards in sorted({*counts})}, best(None)
-        enough = (c for c, plan in schedules.items() if plan.makespan <= unlimited.makespan * (1 + tolerance / 100))
+        enough = (c for c, plan in schedules.items() if plan.cost <= unlimited.cost * (1 + tolerance / 100))
         fewest = next(enough, None)
         below = max((cards for cards in counts if cards < (fewest or math.inf)), default=0)
         if fewest == below + 1:

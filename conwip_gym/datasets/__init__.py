@@ -1,25 +1,34 @@
 """The benchmark sets and their best-known values."""
 
+from conwip_gym.datasets.recipes import Drawn, Recipe, draw_fields
 from conwip_gym.datasets.records import (
     SHIPPED_RECORDS,
     best_known,
     best_known_for,
     best_known_sequence,
+    cost_in,
     own_records,
     read_records,
+    record_of,
     write_records,
 )
-from conwip_gym.datasets.sets import SETS, benchmark, bundled
+from conwip_gym.datasets.sets import RECORDED_SETS, SETS, benchmark, bundled
 
 __all__ = [
+    "RECORDED_SETS",
     "SETS",
     "SHIPPED_RECORDS",
+    "Drawn",
+    "Recipe",
     "benchmark",
     "best_known",
     "best_known_for",
     "best_known_sequence",
     "bundled",
+    "cost_in",
+    "draw_fields",
     "own_records",
     "read_records",
+    "record_of",
     "write_records",
 ]

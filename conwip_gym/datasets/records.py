@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from conwip_gym.datasets.sets import DATA, bundled, has_size, known_as
-from conwip_gym.model import Instance, checked_instance, describe, makespan
+from conwip_gym.model import Instance, checked_instance, cost, describe, makespan
 from conwip_gym.support import check_format, write_atomically
 
 SHIPPED_RECORDS = DATA / "best_known.json"
-_FORMAT = 1
+_FORMAT = 2
 
-Records = dict[str, dict[str, Any]]  # The makespan, method and sequence by instance name.
+Records = dict[
+    str, dict[str, Any]
+]  # By instance name: the makespan, method and sequence; and the cost, if it is another.
 
 
 def own_records() -> Path:
@@ -52,6 +54,15 @@ def _stored(path: Path) -> Records:
     return _read_once(path, (status.st_mtime_ns, status.st_size))
 
 
+def record_of(line: Instance, sequence: list[int]) -> dict[str, Any]:
+    record = {"makespan": makespan(line, sequence), "sequence": sequence}
+    return record if line.objective == "makespan" else {"cost": cost(line, sequence), **record}
+
+
+def cost_in(record: dict[str, Any]) -> int:
+    return record.get("cost", record["makespan"])
+
+
 def best_record(name: str) -> dict[str, Any] | None:
     """The better of the shipped record and the user's, whose sequence is evaluated afresh."""
     shipped, own = _stored(SHIPPED_RECORDS).get(name), _stored(own_records()).get(name)
@@ -59,33 +70,33 @@ def best_record(name: str) -> dict[str, Any] | None:
     if own is None or line is None:
         return shipped
     try:
-        own = own | {"makespan": makespan(line, own["sequence"])}
+        own = own | record_of(line, own["sequence"])
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"the record of {name} in {own_records()} is damaged: {error}") from None
-    return own if shipped is None or own["makespan"] < shipped["makespan"] else shipped
+    return own if shipped is None or cost_in(own) < cost_in(shipped) else shipped
 
 
 def best_known_for(description: dict[str, Any]) -> int | None:
     """`best_known` of the instance that `model.describe` gave this description."""
     names = known_as(description)
-    recorded = [record["makespan"] for record in map(best_record, names) if record]
+    recorded = [cost_in(record) for record in map(best_record, names) if record]
     return min([*filter(None, names.values()), *recorded], default=None)
 
 
 def best_known(line: Instance) -> int | None:
-    """The best makespan known for a benchmark instance.
+    """The best cost known for a benchmark instance.
 
     Args:
         line: Any instance. Its name does not matter.
 
     Returns:
-        The value, or `None` unless the times and the effective card count are those of a benchmark.
+        The value, or `None` unless all its fields and its effective card count are those of a benchmark.
     """
     return best_known_for(describe(line)) if has_size(checked_instance(line).jobs, line.machines) else None
 
 
 def best_known_sequence(line: Instance) -> list[int] | None:
-    """The best sequence on record for an instance of `paper` or `taillard-conwip`.
+    """The best sequence on record for an instance of a benchmark set with cards.
 
     Args:
         line: Any instance. Its name does not matter.

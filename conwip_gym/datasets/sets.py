@@ -1,16 +1,20 @@
 """The benchmark sets. They are fixed for good: Taillard's generator makes them, whatever the NumPy version."""
 
 import csv
+import itertools
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from conwip_gym.model import Instance, describe, without_spare_cards
+from conwip_gym.datasets.recipes import Recipe
+from conwip_gym.model import OPTIONAL_FIELDS, Instance, describe, without_spare_cards
 from conwip_gym.support import Array, choice
 
-SETS = ("paper", "taillard", "taillard-conwip")
+RECORDED_SETS = ("paper", "taillard-conwip", "flow-time", "tardiness", "setups")  # The others have published values.
+SETS = ("paper", "taillard", *RECORDED_SETS[1:], "taillard-flow-time")
 DATA = Path(__file__).parent / "data"
 _PAPER_CARDS = {
     (10, 10): (5, 8),
@@ -19,6 +23,18 @@ _PAPER_CARDS = {
     (30, 10): (10, 20, 25),
     (20, 20): (10, 15, 18),
     (30, 20): (10, 20, 25),
+}
+_WIDER_JOBS, _WIDER_LINES = (20, 50, 100), ((5, 4), (10, 5), (10, 8), (20, 12))  # Machines and cards.
+_WIDER_SETS: dict[str, tuple[str, list[dict[str, Any]]]] = {
+    "flow-time": ("flow-time", [{}, {"weights": 10}, {"weights": 10, "release": 0.5}]),
+    "tardiness": (
+        "tardiness",
+        [
+            {"tardiness_factor": t, "due_range": r, "weights": w}
+            for t, r, w in ((0.2, 0.6, None), (0.4, 1, 10), (0.6, 0.2, 10))
+        ],
+    ),
+    "setups": ("makespan", [{"setups": 49}, {"setups": 124}, {"setups": 99, "families": 6}]),
 }
 _MODULUS, _MULTIPLIER = 2**31 - 1, 16807
 
@@ -29,9 +45,14 @@ class _Entry(NamedTuple):
     seed: int
     cards: int | None
     published: int | None = None
+    objective: str = "makespan"
+    recipe: Recipe | None = None
 
     def instance(self, name: str) -> Instance:
-        return Instance(_times(self.jobs, self.machines, self.seed), self.cards, name)
+        line = Instance(_times(self.jobs, self.machines, self.seed), self.cards, name)
+        if self.recipe is not None:
+            line = self.recipe.complete(line, self.seed)
+        return line if self.objective == line.objective else line.replace(objective=self.objective)
 
 
 @lru_cache(maxsize=256)
@@ -43,23 +64,48 @@ def _times(jobs: int, machines: int, seed: int) -> Array:
     return (1 + 99 * stream[: jobs * machines] // _MODULUS).reshape(machines, jobs).T
 
 
-@cache
-def _sets() -> dict[str, dict[str, _Entry]]:
-    paper, taillard, conwip = {}, {}, {}
+def _seed(stretch: int) -> int:
+    """Stretches of one Lehmer sequence, far enough apart never to overlap."""
+    return 1998 * pow(_MULTIPLIER, 100_000 * stretch, _MODULUS) % _MODULUS
+
+
+def _paper() -> Iterator[tuple[str, _Entry]]:
     for size, ((jobs, machines), card_counts) in enumerate(_PAPER_CARDS.items()):
-        for cards in card_counts:
-            for number in range(1, 11):
-                # Stretches of one Lehmer sequence, far enough apart never to overlap.
-                seed = 1998 * pow(_MULTIPLIER, 100_000 * (10 * size + number), _MODULUS) % _MODULUS
-                paper[f"paper-{jobs}x{machines}-{number:02}-c{cards}"] = _Entry(jobs, machines, seed, cards)
-    _credit, *table = (DATA / "taillard.csv").read_text("utf-8").splitlines()
+        for cards, number in itertools.product(card_counts, range(1, 11)):
+            yield (
+                f"paper-{jobs}x{machines}-{number:02}-c{cards}",
+                _Entry(jobs, machines, _seed(10 * size + number), cards),
+            )
+
+
+def _taillard() -> Iterator[tuple[str, _Entry, int]]:
+    """With each one's best-known flow time."""
+    table = [row for row in (DATA / "taillard.csv").read_text("utf-8").splitlines() if not row.startswith("#")]
     for row in csv.DictReader(table):
         name = row.pop("name")
-        jobs, machines, seed, best = map(int, row.values())
-        taillard[name] = _Entry(jobs, machines, seed, None, best)
-        for cards in (-(-machines // 2), machines):
-            conwip[f"{name}-c{cards}"] = _Entry(jobs, machines, seed, cards)
-    return dict(zip(SETS, (paper, taillard, conwip), strict=True))
+        jobs, machines, seed, makespan, flow_time = map(int, row.values())
+        yield name, _Entry(jobs, machines, seed, None, makespan), flow_time
+
+
+def _wider(name: str) -> Iterator[tuple[str, _Entry]]:
+    objective, recipes = _WIDER_SETS[name]
+    lines = itertools.product(_WIDER_JOBS, _WIDER_LINES, enumerate(recipes, 1))
+    first_stretch = 100 * (1 + list(_WIDER_SETS).index(name))
+    for stretch, (jobs, (machines, cards), (number, recipe)) in enumerate(lines, first_stretch):
+        entry = _Entry(jobs, machines, _seed(stretch), cards, None, objective, Recipe.of(**recipe) if recipe else None)
+        yield f"{name}-{jobs}x{machines}-{number}-c{cards}", entry
+
+
+@cache
+def _sets() -> dict[str, dict[str, _Entry]]:
+    sets = {"paper": dict(_paper()), **{name: dict(_wider(name)) for name in _WIDER_SETS}}
+    taillard, with_cards, flow = (sets.setdefault(f"taillard{kind}", {}) for kind in ("", "-conwip", "-flow-time"))
+    for name, entry, flow_time in _taillard():
+        taillard[name] = entry
+        flow[f"{name}-flow-time"] = entry._replace(published=flow_time, objective="flow-time")
+        for cards in (-(-entry.machines // 2), entry.machines):
+            with_cards[f"{name}-c{cards}"] = entry._replace(cards=cards, published=None)
+    return sets
 
 
 def bundled(name: str) -> Instance | None:
@@ -73,6 +119,8 @@ def benchmark(name: str) -> list[Instance]:
     - `paper`: the 18 sizes of Framiñan, Ruiz-Usano and Leisten (1998), ten matrices each, shared across card counts.
     - `taillard`: Taillard's 120 flow shops, with no card limit.
     - `taillard-conwip`: the same matrices with `ceil(machines / 2)` cards and with `machines` cards.
+    - `flow-time`, `tardiness`, `setups`: 36 lines each, of 20 to 100 jobs and with cards.
+    - `taillard-flow-time`: Taillard's 120 under the total flow time, with no card limit.
 
     Args:
         name: The set.
@@ -90,12 +138,14 @@ def benchmark(name: str) -> list[Instance]:
 def known_as(description: dict[str, Any]) -> dict[str, int | None]:
     """The name and published makespan of each bundled instance that is the problem so described."""
     wanted = without_spare_cards(description)
+    has_fields = any(field in wanted for field in OPTIONAL_FIELDS)  # If not, none need be drawn to compare.
     size = wanted["jobs"], wanted["machines"], wanted["cards"]
     return {
         name: entry.published
         for entries in _sets().values()
         for name, entry in entries.items()
         if (entry.jobs, entry.machines, min(entry.cards or entry.jobs, entry.jobs)) == size
+        and (entry.recipe is None or has_fields)
         and _described(name) == wanted
     }
 

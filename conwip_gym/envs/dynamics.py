@@ -4,10 +4,24 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
+from conwip_gym.datasets import Drawn, Recipe, draw_fields
 from conwip_gym.envs.observations import Writer
 from conwip_gym.envs.rewards import Potential
-from conwip_gym.features import CARDS, JOBS, MACHINES, Lines, States, append, rescale, restart
-from conwip_gym.kernels import draw, fill, kernel
+from conwip_gym.features import (
+    CARDS,
+    JOBS,
+    MACHINES,
+    OBJECTIVE_NUMBERS,
+    Fields,
+    Lines,
+    States,
+    append,
+    average_setups,
+    rescale,
+    restart,
+    size_of,
+)
+from conwip_gym.kernels import copy, draw, fill, kernel
 from conwip_gym.support import Array
 
 # A command of 0 or more appends that job. The others:
@@ -16,12 +30,14 @@ RESTART = -2  # Start an episode on the instance in the slot.
 DRAW = -3  # Start an episode on a new instance with uniform times.
 
 _SHORTEST, _LONGEST = 1, 99
+_FLOW_TIME = OBJECTIVE_NUMBERS["flow-time"]
 
 
 class Batch(NamedTuple):
     """What the episodes have beside their lines and states. Episode `i` has line `i` and state `i`."""
 
     normalize: bool
+    objective: int  # The number of that of the lines that DRAW makes.
     ranges: Array  # (3, 2) the least and most jobs, machines and cards that DRAW picks
     streams: Array  # (episodes,) uint64 the state of each episode's random numbers
     commands: Array  # (episodes,) what to do next
@@ -45,7 +61,27 @@ def _draw_instance(lines: Lines, batch: Batch, episode: int) -> None:
 
 
 @kernel
-def _place(lines: Lines, states: States, episode: int, mask: Array, job: int) -> None:
+def _draw_further_fields(lines: Lines, batch: Batch, fields: Fields, recipe: Recipe, episode: int) -> None:
+    jobs, machines, cards = size_of(lines, episode)
+    release, zero_hours, weights = fields.release[episode], fields.zero_hours[episode], fields.weights[episode]
+    families, setups = fields.families[episode], fields.setups[episode]
+    fill(families, len(setups) - 1)
+    for job in range(jobs, len(release)):
+        release[job], zero_hours[job], weights[job] = 0.0, 0.0, 0.0
+    if not recipe.setups or (recipe.families or jobs) < len(setups) - 1:  # An earlier line may have had more.
+        for before in range(len(setups)):
+            for after in range(len(setups)):
+                fill(setups[before, after], 0.0)
+    drawn = Drawn(release, zero_hours, weights, families, setups)
+    draw_fields(recipe, lines.times[episode], jobs, machines, cards, batch.streams, episode, drawn)
+    fields.objective[episode] = batch.objective
+    if batch.objective == _FLOW_TIME:
+        copy(release, zero_hours)
+    average_setups(lines, fields, episode)
+
+
+@kernel
+def _place(lines: Lines, states: States, fields: Any, episode: int, mask: Array, job: int) -> None:
     """Append `job`, or else the next unplaced one."""
     while not mask[job]:
         job = job + 1 if job + 1 < len(mask) else 0
@@ -53,7 +89,7 @@ def _place(lines: Lines, states: States, episode: int, mask: Array, job: int) ->
     position = states.placed[episode]
     while states.order[episode, position] != job:
         position += 1
-    append(lines, states, episode, position)
+    append(lines, states, fields, episode, position)
 
 
 @cache
@@ -61,15 +97,27 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
     """The kernel for one reward and one observation, so that no other is compiled."""
 
     @kernel
-    def run(first: int, last: int, lines: Lines, states: States, batch: Batch, scratch: Any, out: Array) -> None:
+    def run(
+        first: int,
+        last: int,
+        lines: Lines,
+        states: States,
+        batch: Batch,
+        fields: Any,
+        recipe: Any,
+        scratch: Any,
+        out: Array,
+    ) -> None:
         """Carry out the commands of episodes `first` to `last`, and write their flat observations to `out`."""
         size = len(out) // (last - first)
         for episode in range(first, last):
             command, mask = batch.commands[episode], batch.masks[episode]
             if command >= 0:
-                _place(lines, states, episode, mask, command)
+                _place(lines, states, fields, episode, mask, command)
             if command == DRAW:
                 _draw_instance(lines, batch, episode)
+                if recipe is not None:
+                    _draw_further_fields(lines, batch, fields, recipe, episode)
             if command <= RESTART:
                 restart(lines, states, episode)
             jobs, placed = lines.size[episode, JOBS], states.placed[episode]
@@ -77,11 +125,11 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
             if placed == 0 or placed == jobs:
                 for job in range(len(mask)):
                     mask[job] = job < jobs
-            value = potential(lines, states, episode)
+            value = potential(lines, states, fields, episode)
             reward = batch.potentials[episode] - value if command >= 0 else 0.0
             batch.potentials[episode] = value
             batch.rewards[episode] = reward / lines.unit[episode] if batch.normalize else reward
             start = (episode - first) * size
-            write(lines, states, episode, mask, scratch, out[start : start + size])
+            write(lines, states, fields, episode, mask, scratch, out[start : start + size])
 
     return run

@@ -8,11 +8,12 @@ import numba
 import numpy as np
 from gymnasium.utils import seeding
 
+from conwip_gym.datasets import Drawn
 from conwip_gym.envs.dynamics import DRAW, RESTART, Batch, stepper
 from conwip_gym.envs.observations import OBSERVATIONS
 from conwip_gym.envs.rewards import REWARDS
 from conwip_gym.envs.source import Source
-from conwip_gym.features import JOBS, MACHINES, Lines, States
+from conwip_gym.features import JOBS, MACHINES, MAKESPAN, OBJECTIVE_NUMBERS, Fields, Lines, States
 from conwip_gym.kernels import aligned, padded, spread
 from conwip_gym.model import Instance
 from conwip_gym.support import Array, check_memory, choice
@@ -21,12 +22,12 @@ _FLOAT = np.dtype(np.float32)
 
 
 @cache
-def _compiled(reward: str, observation: str) -> Callable[..., None]:
+def _compiled(reward: str, observation: str, further_fields: bool, drawn: bool) -> Callable[..., None]:
     """The kernel for the only types it gets. Matching types anew would cost a fifth of a single step."""
-    toy = Episodes(1, reward=reward, observation=observation, jobs=1, machines=1)
-    arguments = 0, 1, toy.lines, toy.states, toy.batch, toy.observation.scratch(), np.empty(1, _FLOAT)
+    options: dict[str, Any] = {"all_fields": further_fields, "generator": None if drawn else "skewed"}
+    toy = Episodes(1, reward=reward, observation=observation, jobs=1, machines=1, **options)
     run = cast(Any, stepper(REWARDS[reward], toy.observation.write))
-    return run.compile(tuple(map(numba.typeof, arguments)))
+    return run.compile(tuple(map(numba.typeof, (0, 1, *toy.arrays, toy.observation.scratch(), np.empty(1, _FLOAT)))))
 
 
 class Episodes:
@@ -44,11 +45,13 @@ class Episodes:
     ) -> None:
         self.count = count
         self.strict = choice("on_invalid", on_invalid, ("next", "raise")) == "raise"
-        self._variant = choice("reward", reward, REWARDS), choice("observation", observation, OBSERVATIONS)
         self.source = Source(**source)
-        self.jobs, machines = self.source.jobs, self.source.machines
-        self.observation = OBSERVATIONS[observation](self.jobs, machines)
+        self.jobs, machines, families = self.source.jobs, self.source.machines, self.source.families
+        self.observation = OBSERVATIONS[choice("observation", observation, OBSERVATIONS)](self.jobs, machines, families)
+        recipe = self.source.recipe if families is not None and self.source.draws_in_kernel else None
+        self._variant = choice("reward", reward, REWARDS), observation, families is not None, recipe is not None
         episode_bytes = 4 * self.observation.size + self.jobs * (12 * padded(machines) + 16)
+        episode_bytes += 8 * (families or 0) ** 2 * (machines + 1)
         check_memory(f"{count:,} environments of {self.jobs:,} jobs and {machines:,} machines", count * episode_bytes)
 
         self.lines = Lines.empty(count, self.jobs, machines)
@@ -56,6 +59,7 @@ class Episodes:
         self.states.line[:] = np.arange(count)
         self.batch = Batch(
             normalize=bool(normalize),
+            objective=OBJECTIVE_NUMBERS[self.source.objective or "makespan"],
             ranges=self.source.ranges,
             streams=np.zeros(count, np.uint64),
             commands=np.zeros(count, np.int64),
@@ -63,11 +67,13 @@ class Episodes:
             potentials=np.zeros(count),
             rewards=np.zeros(count),
         )
+        self.fields = None if families is None else Fields.empty(count, self.jobs, machines, families)
+        self.arrays = self.lines, self.states, self.batch, self.fields, recipe  # As the kernel takes them.
         self.unstarted = set(range(count))
         self.rngs: list[np.random.Generator | None] = [None] * count
         self.seeds: list[int | None] = [None] * count
         self._new_rngs = set(range(count))  # Their episodes' streams are still to be drawn from them.
-        self._loaded: list[Instance | None] = [None] * count
+        self._loaded = np.full(count, None)  # The instance of each episode, unless the kernel drew it.
         self._scratch = self.observation.scratch()
 
     def set_rng(self, episode: int, rng: np.random.Generator | None) -> None:
@@ -87,17 +93,19 @@ class Episodes:
             self.batch.streams[episode] = rng.integers(2**64, dtype=np.uint64)
             self._new_rngs.remove(episode)
         if line is None and self.source.draws_in_kernel:
-            self.batch.commands[episode] = DRAW
+            self.batch.commands[episode], self._loaded[episode] = DRAW, None
         else:
             line = self.source.draw(rng) if line is None else self.source.check_fits(line)
             self.lines.put(episode, line.times, line.effective_cards)
+            if self.fields is not None:
+                self.fields.put(episode, line, self.lines)
             self._loaded[episode] = line
             self.batch.commands[episode] = RESTART
         self.unstarted.discard(episode)
 
     def prepare_many(self, chosen: Array) -> None:
         if self.source.draws_in_kernel and not self._new_rngs:
-            self.batch.commands[chosen] = DRAW
+            self.batch.commands[chosen], self._loaded[chosen] = DRAW, None
             return
         for episode in np.flatnonzero(chosen).tolist():
             self.prepare(episode)
@@ -105,7 +113,7 @@ class Episodes:
     def run_one(self, episode: int) -> Any:
         """Carry out one episode's checked command, and return its observation."""
         out = np.empty(self.observation.size, _FLOAT)
-        _compiled(*self._variant)(episode, episode + 1, self.lines, self.states, self.batch, self._scratch, out)
+        _compiled(*self._variant)(episode, episode + 1, *self.arrays, self._scratch, out)
         return self.observation.shaped(out)
 
     def run_all(self) -> Any:
@@ -115,7 +123,7 @@ class Episodes:
 
         def run_range(first: int, last: int) -> None:
             scratch = self.observation.scratch() if first else self._scratch
-            run(first, last, self.lines, self.states, self.batch, scratch, out[first * size : last * size])
+            run(first, last, *self.arrays, scratch, out[first * size : last * size])
 
         spread(run_range, self.count, self.observation.work)
         return self.observation.shaped(out, self.count)
@@ -128,11 +136,15 @@ class Episodes:
 
     def instance(self, episode: int) -> Instance:
         """The instance that the episode runs on."""
+        if self._loaded[episode] is not None:
+            return self._loaded[episode]
         jobs, machines, cards = self.lines.size[episode].tolist()
-        times, loaded = self.lines.times[episode, :jobs, :machines], self._loaded[episode]
-        if loaded is not None and loaded.effective_cards == cards and np.array_equal(loaded.times, times):
-            return loaded
-        return Instance(times, cards if self.source.sets_cards else None)
+        source, fields, further = self.source, self.fields, {}
+        if fields is not None:
+            arrays = fields.release, fields.zero_hours, fields.weights, fields.families, fields.setups
+            further = source.recipe.fields(Drawn(*(array[episode] for array in arrays)), jobs, machines)
+        times = self.lines.times[episode, :jobs, :machines]
+        return Instance(times, cards if source.sets_cards else None, objective=source.objective, **further)
 
     def sequence(self, episode: int) -> list[int]:
         return self.states.order[episode, : self.states.placed[episode]].tolist()
@@ -140,7 +152,9 @@ class Episodes:
     def outcome(self, episode: int) -> dict[str, Any]:
         """What the last `info` of an episode adds."""
         makespan = self.states.free.item(episode, self.lines.size.item(episode, MACHINES) - 1)
-        return {"makespan": makespan, "sequence": self.sequence(episode)}
+        is_sum = self.fields is not None and self.fields.objective.item(episode) != MAKESPAN
+        cost = self.states.charged.item(episode) if is_sum else makespan
+        return {"makespan": makespan, "cost": cost, "sequence": self.sequence(episode)}
 
     def outcomes(self, ended: Array) -> dict[str, Array]:
         """`outcome` of the episodes marked in `ended`, as arrays over all episodes."""
@@ -151,4 +165,5 @@ class Episodes:
         for episode, order, jobs in zip(which.tolist(), orders, lengths, strict=True):
             del order[jobs:]
             sequences[episode] = order
-        return {"makespan": makespans, "sequence": sequences}
+        is_sum = ended & (self.fields is not None and self.fields.objective != MAKESPAN)
+        return {"makespan": makespans, "cost": np.where(is_sum, self.states.charged, makespans), "sequence": sequences}

@@ -7,12 +7,13 @@ from typing import Any, Protocol
 import numpy as np
 from gymnasium import spaces
 
-from conwip_gym.features import CARDS, Lines, States, size_of, v1
+from conwip_gym.features import CARDS, OBJECTIVE_NUMBERS, Lines, States, last_job, size_of, v1, v2
 from conwip_gym.kernels import kernel
 from conwip_gym.support import Array
 
-# Takes the lines, the states, the episode, its mask, the scratch and the flat float32 output.
-Writer = Callable[[Lines, States, int, Array, Any, Array], None]
+# Takes the lines, the states, their `Fields` or `None`, the episode, its mask, the scratch and the flat float32 output.
+Writer = Callable[[Lines, States, Any, int, Array, Any, Array], None]
+_TARDINESS = OBJECTIVE_NUMBERS["tardiness"]
 
 
 class Observation(Protocol):
@@ -30,30 +31,42 @@ class Observation(Protocol):
 
 
 @kernel
-def _write_features(lines: Lines, states: States, episode: int, mask: Array, scratch: Any, out: Array) -> None:
-    v1.write_rows(lines, states, episode, scratch, v1.FEATURES, out)
+def _write_features(
+    lines: Lines, states: States, fields: Any, episode: int, mask: Array, scratch: Any, out: Array
+) -> None:
+    v1.write_rows(lines, states, episode, scratch, out)
+
+
+@kernel
+def _write_more_features(
+    lines: Lines, states: States, fields: Any, episode: int, mask: Array, scratch: Any, out: Array
+) -> None:
+    v2.write_rows(lines, states, fields, episode, scratch, out)
 
 
 class Features:
     """A row of look-ahead features for each job."""
 
-    def __init__(self, jobs: int, machines: int) -> None:
-        self.write: Writer = _write_features
-        self._shape, self._machines = (jobs, v1.FEATURES), machines
+    def __init__(self, jobs: int, machines: int, families: int | None) -> None:
+        self.write: Writer = _write_features if families is None else _write_more_features
+        self._shape = jobs, v1.FEATURES if families is None else v2.FEATURES
+        self._machines, self._families = machines, families
         self.size, self.work = math.prod(self._shape), jobs * machines
 
     def space(self) -> spaces.Space[Any]:
         return spaces.Box(-v1.LIMIT, v1.LIMIT, self._shape, np.float32)
 
     def scratch(self) -> Any:
-        return v1.RowScratch.of(self._machines)
+        if self._families is None:
+            return v1.RowScratch.of(self._machines)
+        return v2.RowScratch.of(self._machines, self._families)
 
     def shaped(self, flat: Array, *batch: int) -> Any:
         return flat.reshape(batch + self._shape)
 
 
 @kernel
-def _write_raw(lines: Lines, states: States, episode: int, mask: Array, scratch: Any, out: Array) -> None:
+def _write_raw(lines: Lines, states: States, fields: Any, episode: int, mask: Array, scratch: Any, out: Array) -> None:
     """Write the parts of `Raw`, end to end."""
     _, jobs, machines = lines.times.shape
     times, at = lines.times[episode], jobs * machines
@@ -74,18 +87,53 @@ def _write_raw(lines: Lines, states: States, episode: int, mask: Array, scratch:
     at += jobs
     for axis in range(3):
         out[at + axis] = lines.size[episode, axis]
+    if fields is not None:
+        _write_raw_fields(states, fields, episode, out[at + 3 :])
+
+
+@kernel
+def _write_raw_fields(states: States, fields: Any, episode: int, out: Array) -> None:
+    jobs, objective, setups = fields.release.shape[1], fields.objective[episode], fields.setups[episode]
+    out[0] = objective
+    for job in range(jobs):
+        out[1 + job] = fields.zero_hours[episode, job] if objective == _TARDINESS else 0.0
+        out[1 + jobs + job] = fields.weights[episode, job]
+        out[1 + 2 * jobs + job] = fields.release[episode, job]
+    at, families, machines = 1 + 3 * jobs, len(setups) - 1, setups.shape[2]
+    if not families:
+        return
+    out[at] = fields.families[episode, last_job(states, episode)]
+    for job in range(jobs):
+        out[at + 1 + job] = fields.families[episode, job]
+    at += 1 + jobs
+    for before in range(families):
+        for machine in range(machines):
+            row = out[at + (machine * families + before) * families :]
+            for after in range(families):
+                row[after] = setups[before, after, machine]
 
 
 class Raw:
     """The full state, in the instance's own unit of time."""
 
-    def __init__(self, jobs: int, machines: int) -> None:
+    def __init__(self, jobs: int, machines: int, families: int | None) -> None:
         self.write: Writer = _write_raw
-        self._highs = {"mask": 1.0, "size": float(max(jobs, machines))}
-        shapes = {"times": (jobs, machines), "machine_free": (machines,), "card_return": (jobs,), "mask": (jobs,)}
+        self._highs = {"mask": 1, "size": max(jobs, machines), "objective": len(OBJECTIVE_NUMBERS) - 1}
+        shapes: dict[str, tuple[int, ...]] = {
+            "times": (jobs, machines),
+            "machine_free": (machines,),
+            "card_return": (jobs,),
+            "mask": (jobs,),
+        }
+        shapes |= {"size": (3,)}
+        if families is not None:
+            shapes |= {"objective": (1,), "due": (jobs,), "weights": (jobs,), "release": (jobs,)}
+        if families:
+            shapes |= {"last_family": (1,), "families": (jobs,), "setups": (machines, families, families)}
+            self._highs |= {"last_family": families, "families": families}
         self._parts: list[tuple[str, slice, tuple[int, ...]]] = []
         self.size = 0
-        for name, shape in (shapes | {"size": (3,)}).items():
+        for name, shape in shapes.items():
             self._parts.append((name, slice(self.size, self.size + math.prod(shape)), shape))
             self.size += math.prod(shape)
         self.work = self.size // 8  # Copying takes eight numbers at a time.
@@ -103,4 +151,5 @@ class Raw:
         return {name: rows[..., part].reshape(batch + shape) for name, part, shape in self._parts}
 
 
-OBSERVATIONS: dict[str, Callable[[int, int], Observation]] = {"features": Features, "raw": Raw}
+# Each takes the most jobs, machines and families. The last is `None` where the plain makespan is all there is.
+OBSERVATIONS: dict[str, Callable[[int, int, int | None], Observation]] = {"features": Features, "raw": Raw}

@@ -1,35 +1,59 @@
 """The registry of rewards. Each is the fall of a potential: a kernel that values a state, and ends at its cost."""
 
 from collections.abc import Callable
+from typing import Any
 
-from conwip_gym.features import Lines, States, size_of
+from conwip_gym.features import JOBS, MACHINES, MAKESPAN, Lines, States, size_of
 from conwip_gym.kernels import kernel
 
-Potential = Callable[[Lines, States, int], float]
+# Takes the lines, the states, the lines' `Fields` or `None`, and the episode.
+Potential = Callable[[Lines, States, Any, int], float]
 
 
 @kernel
-def cost_so_far(lines: Lines, states: States, episode: int) -> float:
-    _, machines, _ = size_of(lines, episode)
-    return states.free[episode, machines - 1]
+def _cost_so_far(lines: Lines, states: States, fields: Any, episode: int) -> float:
+    if fields is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
+        if fields.objective[episode] != MAKESPAN:
+            return states.charged[episode]
+    return states.free[episode, lines.size[episode, MACHINES] - 1]
 
 
 @kernel
-def _cost_at_the_end(lines: Lines, states: States, episode: int) -> float:
-    jobs, _, _ = size_of(lines, episode)
-    return cost_so_far(lines, states, episode) if states.placed[episode] == jobs else 0.0
+def _cost_at_the_end(lines: Lines, states: States, fields: Any, episode: int) -> float:
+    return _cost_so_far(lines, states, fields, episode) if states.placed[episode] == lines.size[episode, JOBS] else 0.0
 
 
 @kernel
-def _expected_cost(lines: Lines, states: States, episode: int) -> float:
-    """A rough makespan: the mean over machines of free time, work left, and a mean time for each later machine."""
+def _expected_charges(lines: Lines, states: States, fields: Any, episode: int, makespan: float) -> float:
+    """What the unplaced jobs cost if each is as likely to finish at any time from the last finish to `makespan`."""
+    jobs, machines, _ = size_of(lines, episode)
+    total = 0.0
+    for position in range(states.placed[episode], jobs):
+        job = states.order[episode, position]
+        zero_hour = fields.zero_hours[episode, job]
+        earliest = max(states.free[episode, machines - 1], fields.release[episode, job]) - zero_hour
+        latest = max(makespan - zero_hour, earliest)
+        if earliest >= 0:
+            total += fields.weights[episode, job] * (earliest + latest) / 2
+        elif latest > 0:
+            total += fields.weights[episode, job] * latest * latest / (2 * (latest - earliest))
+    return total
+
+
+@kernel
+def _expected_cost(lines: Lines, states: States, fields: Any, episode: int) -> float:
+    """From a rough makespan: the mean over machines of free time, work left, and a mean time for each later machine."""
     jobs, machines, _ = size_of(lines, episode)
     if states.placed[episode] == jobs:
-        return cost_so_far(lines, states, episode)
+        return _cost_so_far(lines, states, fields, episode)
     total = 0.0
     for machine in range(machines):
         total += states.free[episode, machine] + states.work[episode, machine]
-    return total / machines + lines.unit[episode] * (machines - 1) / 2
+    makespan = total / machines + lines.unit[episode] * (machines - 1) / 2
+    if fields is not None:  # noqa: SIM102
+        if fields.objective[episode] != MAKESPAN:
+            return states.charged[episode] + _expected_charges(lines, states, fields, episode, makespan)
+    return makespan
 
 
-REWARDS: dict[str, Potential] = {"increment": cost_so_far, "terminal": _cost_at_the_end, "shaped": _expected_cost}
+REWARDS: dict[str, Potential] = {"increment": _cost_so_far, "terminal": _cost_at_the_end, "shaped": _expected_cost}

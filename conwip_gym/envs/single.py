@@ -27,17 +27,21 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     - `observation="raw"`: a dict of `times`, `machine_free`, `card_return` (the next job's card first), `mask` and
       `size` (jobs, machines, cards), in the instance's unit of time and padded with zeros.
 
-    ## Rewards
-    - `reward="increment"`: minus the growth of the partial makespan.
-    - `reward="terminal"`: minus the makespan, at the last step.
-    - `reward="shaped"`: the fall of a potential that ends at the makespan.
+    Where the cost depends on more than the times and the cards, the features have the 80 columns of
+    `WIDE_FEATURE_NAMES`. The raw observation then adds `objective`, `due`, `weights` and `release` and, with set-ups,
+    `setups`, `families` and `last_family`.
 
-    The first two sum to `-makespan`, the third to that plus a constant of the instance. `normalize=True` divides by
+    ## Rewards
+    - `reward="increment"`: minus the growth of the partial sequence's cost.
+    - `reward="terminal"`: minus the cost, at the last step.
+    - `reward="shaped"`: the fall of an estimate that ends at the cost.
+
+    The first two sum to `-cost`, the third to that plus a constant of the instance. `normalize=True` divides by
     the mean processing time.
 
     ## Episode End
-    `terminated` once every job is placed. That `info` has `makespan` and `sequence`, and its mask allows every job,
-    so that a sampler in an autoresetting vector environment always has a legal action.
+    `terminated` once every job is placed. That `info` has `cost`, `makespan` and `sequence`, and its mask allows every
+    job, so that a sampler in an autoresetting vector environment always has a legal action.
 
     ## Arguments
     - `jobs`, `machines`, `cards`: a number or an inclusive `(low, high)` range; 20, 10 and no limit by default.
@@ -45,6 +49,9 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     - `instance`: an `Instance`, or a list to draw from.
     - `generator`: a name from `generators.FAMILIES`, or a function of a NumPy `Generator` that returns an `Instance`
       or a table of times. If its sizes vary, give the largest as `jobs` and `machines`.
+    - `objective`, `tardiness_factor`, `due_range`, `setups`, `families`, `weights`, `release`: as for `generate`.
+      `objective` replaces a line's own, and the others draw the fields that it lacks.
+    - `all_fields`: have the observation show every field, for a `generator` or `reset` whose lines differ in that.
 
     `reset(options={"instance": line})` sets the instance of that episode alone.
     """

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from conwip_gym.datasets import Recipe
+from conwip_gym.features import family_count
 from conwip_gym.generators import FAMILIES
-from conwip_gym.model import Instance, checked_instance
+from conwip_gym.model import OBJECTIVES, Instance, checked_instance, terms
 from conwip_gym.support import MOST_JOBS, MOST_MACHINES, Size, choice, whole_range
 
 Generator = Callable[[np.random.Generator], Any]
@@ -25,15 +27,18 @@ class Source:
         cards: Size | None = None,
         instance: Instance | Sequence[Instance] | None = None,
         generator: Generator | str | None = None,
+        objective: str | None = None,
+        all_fields: bool = False,
+        **recipe: Any,
     ) -> None:
-        self.sets_cards = cards is not None
+        self.sets_cards, self.objective = cards is not None, objective
+        self.recipe = Recipe.of(objective, **recipe)
         self._generator = choice("generator", generator, FAMILIES) if isinstance(generator, str) else generator
         if not (generator is None or isinstance(generator, str) or callable(generator)):
             raise TypeError(f"generator must be a function of a NumPy Generator or a family's name, not {generator!r}")
         self._pool = self._checked_pool(instance)
-        samples = self._pool
-        if callable(generator) and (jobs is None or machines is None):
-            samples = [_as_instance(generator(np.random.default_rng(0)), None)]
+        self._unused: list[Instance] = []
+        samples = [self._sample(generator, jobs is None or machines is None)] if callable(generator) else self._pool
         if jobs is None:
             jobs = max((line.jobs for line in samples), default=_DEFAULT_JOBS)
         if machines is None:
@@ -45,9 +50,36 @@ class Source:
             min(end, _MOST_CARDS_DRAWN) for end in whole_range("cards", self.jobs if cards is None else cards)
         ]
         self.ranges = np.array([job_range, machine_range, card_range], np.int64)
-        self.draws_in_kernel = not self._pool and self._generator in (None, "uniform")
+        self.families = self._most_families(samples, all_fields)  # `None` where the plain makespan is all there is.
+        self.draws_in_kernel = not self._pool and self._generator in (None, "uniform") and self._all_drawn_counts()
         for line in self._pool:
-            self.check_fits(line)
+            self.check_fits(self._completed(line, np.random.default_rng(0)))
+
+    def _sample(self, generator: Generator, for_its_size: bool) -> Instance:
+        """One of the generator's lines, to see which fields they have."""
+        rng = np.random.default_rng(0)
+        before, line = rng.bit_generator.state, _as_instance(generator(rng), None)
+        if rng.bit_generator.state == before and not for_its_size:  # It may be reading from a list, so none is skipped.
+            self._unused.append(line)
+        return line
+
+    def _most_families(self, samples: list[Instance], all_fields: bool) -> int | None:
+        counts = [self.recipe.family_count(self.jobs), self.jobs if all_fields else 0]
+        counts += [self.jobs if family_count(x) and x.families is None else family_count(x) for x in samples]
+        objectives = {self.objective} if self.objective else {line.objective for line in samples}
+        sums = objectives - {"makespan"}
+        waits = self.recipe.release or any(terms(line).delays for line in samples)
+        return max(counts) if max(counts) or sums or waits else None
+
+    def _all_drawn_counts(self) -> bool:
+        """Whether the cost depends on every field that is drawn. A kernel has no room for the others."""
+        counts_from = OBJECTIVES[self.objective or "makespan"].counts_from
+        return not (self.recipe.due and counts_from != "due") and not (self.recipe.weights and counts_from is None)
+
+    def _completed(self, line: Instance, rng: np.random.Generator) -> Instance:
+        if not self.recipe.empty:
+            line = self.recipe.complete(line, int(rng.integers(2**63)))
+        return line if self.objective in (None, line.objective) else line.replace(objective=self.objective)
 
     def _checked_pool(self, instance: Any) -> list[Instance]:
         if instance is None:
@@ -65,6 +97,11 @@ class Source:
                 f"{line!r} does not fit this environment's {self.jobs} jobs and {self.machines} machines; "
                 "make it with larger jobs= and machines="
             )
+        if not terms(line).plain and (self.families is None or family_count(line) > self.families):
+            raise ValueError(
+                f"the cost of {line!r} depends on more than this environment's observation can show; "
+                "make it with such a line as instance=, or with all_fields=True"
+            )
         return line
 
     def draw(self, rng: np.random.Generator) -> Instance:
@@ -73,10 +110,10 @@ class Source:
         if self._pool:
             made = self._pool[rng.integers(len(self._pool))]
         elif callable(self._generator):
-            made = self._generator(rng)
+            made = self._unused.pop() if self._unused else self._generator(rng)
         else:
             made = FAMILIES[str(self._generator)](rng, jobs, machines)
-        return self.check_fits(_as_instance(made, cards if self.sets_cards else None))
+        return self.check_fits(self._completed(_as_instance(made, cards if self.sets_cards else None), rng))
 
 
 def _as_instance(made: Any, cards: int | None) -> Instance:

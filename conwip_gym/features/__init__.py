@@ -1,6 +1,25 @@
 """Partial sequences, and the features that describe them to a policy, by version."""
 
-from conwip_gym.features import v1
-from conwip_gym.features.state import CARDS, JOBS, MACHINES, Lines, States, append, rescale, restart, size_of
+from conwip_gym.features import v1, v2
+from conwip_gym.features.fields import MAKESPAN, OBJECTIVE_NUMBERS, Fields, average_setups, family_count
+from conwip_gym.features.state import CARDS, JOBS, MACHINES, Lines, States, append, last_job, rescale, restart, size_of
 
-__all__ = ["CARDS", "JOBS", "MACHINES", "Lines", "States", "append", "rescale", "restart", "size_of", "v1"]
+__all__ = [
+    "CARDS",
+    "JOBS",
+    "MACHINES",
+    "MAKESPAN",
+    "OBJECTIVE_NUMBERS",
+    "Fields",
+    "Lines",
+    "States",
+    "append",
+    "average_setups",
+    "family_count",
+    "last_job",
+    "rescale",
+    "restart",
+    "size_of",
+    "v1",
+    "v2",
+]

@@ -1,10 +1,10 @@
 """Partial sequences in flat arrays: the state behind the environments, an agent's rollouts and its beam."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import advance, fill, kernel, padded
+from conwip_gym.kernels import advance, advance_after_setups, fill, kernel, padded
 from conwip_gym.model import Instance
 from conwip_gym.support import Array
 
@@ -48,12 +48,15 @@ class States(NamedTuple):
     free: Array  # (states, machines) when each machine is free
     work: Array  # (states, machines) the work each machine has left
     returns: Array  # (states, cards) when each card is back; position k takes card k % cards
+    charged: Array  # (states,) what the placed jobs cost, for an objective that is a sum
 
     @classmethod
     def empty(cls, count: int, jobs: int, machines: int, cards: int) -> "States":
         line, placed = np.zeros(count, np.int64), np.zeros(count, np.int64)
         free, work = np.zeros((count, machines)), np.zeros((count, machines))
-        return cls(line, placed, np.zeros((count, jobs), np.int32), free, work, np.zeros((count, cards)))
+        return cls(
+            line, placed, np.zeros((count, jobs), np.int32), free, work, np.zeros((count, cards)), np.zeros(count)
+        )
 
     @classmethod
     def start(cls, lines: Lines, count: int) -> "States":
@@ -98,7 +101,7 @@ def restart(lines: Lines, states: States, state: int) -> None:
     line = states.line[state]
     jobs, machines, _ = size_of(lines, line)
     work = states.work[state]
-    states.placed[state] = 0
+    states.placed[state], states.charged[state] = 0, 0.0
     fill(states.free[state], 0.0)
     fill(states.returns[state], 0.0)
     fill(work, 0.0)
@@ -109,14 +112,34 @@ def restart(lines: Lines, states: States, state: int) -> None:
 
 
 @kernel
-def append(lines: Lines, states: States, state: int, position: int) -> None:
-    """Append the unplaced job at `position` of the state's order."""
+def last_job(states: States, state: int) -> int:
+    """The job that was placed last, or the one that stands for "none"."""
+    placed = states.placed[state]
+    return states.order[state, placed - 1] if placed else states.order.shape[1]
+
+
+@kernel
+def next_start(lines: Lines, states: States, state: int) -> float:
+    """When a card and the first machine are free for the next job."""
+    card = states.placed[state] % lines.size[states.line[state], CARDS]
+    return max(states.returns[state, card], states.free[state, 0])
+
+
+@kernel
+def append(lines: Lines, states: States, fields: Any, state: int, position: int) -> None:
+    """Append the unplaced job at `position` of the state's order. `fields` are the lines' `Fields`, or `None`."""
     line, placed, order = states.line[state], states.placed[state], states.order[state]
     _, machines, cards = size_of(lines, line)
-    job = order[position]
-    order[position], order[placed] = order[placed], job
+    job, card = order[position], placed % cards
     times, free, returns = lines.times[line, job, :machines], states.free[state], states.returns[state]
-    returns[placed % cards] = advance(free, returns[placed % cards], times, free)
+    if fields is not None:
+        families = fields.families[line]
+        setups = fields.setups[line, families[last_job(states, state)], families[job]]
+        returns[card] = advance_after_setups(free, setups, max(returns[card], fields.release[line, job]), times, free)
+        states.charged[state] += fields.weights[line, job] * max(returns[card] - fields.zero_hours[line, job], 0.0)
+    else:
+        returns[card] = advance(free, returns[card], times, free)
     for machine in range(machines):
         states.work[state, machine] -= times[machine]
+    order[position], order[placed] = order[placed], job
     states.placed[state] = placed + 1

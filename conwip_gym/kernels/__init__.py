@@ -1,9 +1,21 @@
 """How kernels are compiled and run, and the recurrence that they share. Not public."""
 
 from conwip_gym.kernels.jit import kernel
-from conwip_gym.kernels.loops import copy, fill
+from conwip_gym.kernels.loops import copy, fill, move
 from conwip_gym.kernels.random import draw
-from conwip_gym.kernels.recurrence import advance, fill_heads, lane_makespans, sequence_makespan
+from conwip_gym.kernels.recurrence import (
+    Charges,
+    Delays,
+    advance,
+    advance_after_setups,
+    changeover,
+    charge,
+    fill_heads,
+    job_at,
+    lane_makespans,
+    pass_job,
+    sequence_cost,
+)
 from conwip_gym.kernels.simd import (
     LANES,
     TOTALS,
@@ -28,14 +40,20 @@ from conwip_gym.kernels.timing import clock
 __all__ = [
     "LANES",
     "TOTALS",
+    "Charges",
+    "Delays",
     "add_products",
     "advance",
+    "advance_after_setups",
     "aligned",
+    "changeover",
+    "charge",
     "clock",
     "copy",
     "draw",
     "fill",
     "fill_heads",
+    "job_at",
     "kernel",
     "lane_makespans",
     "lane_min",
@@ -44,8 +62,10 @@ __all__ = [
     "load",
     "maximum",
     "minimum",
+    "move",
     "padded",
-    "sequence_makespan",
+    "pass_job",
+    "sequence_cost",
     "splat",
     "spread",
     "start_totals",

@@ -16,3 +16,12 @@ def fill(target: Array, value: Any) -> None:
 def copy(source: Array, target: Array) -> None:
     for index in range(len(source)):
         target[index] = source[index]
+
+
+@kernel
+def move(sequence: Array, source: int, target: int) -> None:
+    """Take the entry at `source` out, and put it back so that it stands at `target`."""
+    entry, step = sequence[source], 1 if target > source else -1
+    for k in range(source, target, step):
+        sequence[k] = sequence[k + step]
+    sequence[target] = entry

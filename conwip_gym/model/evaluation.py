@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import LANES, lane_makespans, padded, sequence_makespan, spread
-from conwip_gym.model.instance import Instance, checked_instance
+from conwip_gym.kernels import LANES, kernel, lane_makespans, padded, sequence_cost, spread
+from conwip_gym.model.instance import Instance, checked_instance, terms
+from conwip_gym.model.kernel_form import Terms
 from conwip_gym.model.sequences import checked_rows, checked_sequence, first_bad_row, sequence_fault
 from conwip_gym.support import Array
 
@@ -25,9 +26,31 @@ def makespan(line: Instance, sequence: ArrayLike) -> float:
         ValueError: A job is missing, repeated or unknown.
     """
     order = checked_sequence(line, sequence)
-    times = line.times
+    times, cards, delays, _ = terms(line)
     free, left = np.empty(line.machines, times.dtype), np.empty(line.jobs, times.dtype)
-    return sequence_makespan(times, line.effective_cards, order, free, left)
+    return sequence_cost(times, cards, delays, None, order, free, left)
+
+
+def cost(line: Instance, sequence: ArrayLike) -> float:
+    """What a sequence costs by the line's objective.
+
+    Args:
+        line: The instance.
+        sequence: Every job's number once, counted from 0.
+
+    Returns:
+        The makespan, the weighted flow time or the weighted tardiness; an int if all that goes into it is whole.
+
+    Raises:
+        ValueError: A job is missing, repeated or unknown.
+    """
+    return cost_of(terms(checked_instance(line)), checked_sequence(line, sequence))
+
+
+def cost_of(line: Terms, sequence: Array) -> Any:
+    """`cost` of a whole or partial int64 sequence that has been checked."""
+    jobs, machines = line.times.shape
+    return sequence_cost(*line, sequence, np.empty(machines, line.times.dtype), np.empty(jobs, line.times.dtype))
 
 
 def makespans(line: Instance, sequences: ArrayLike) -> Array:
@@ -43,22 +66,62 @@ def makespans(line: Instance, sequences: ArrayLike) -> Array:
     Raises:
         ValueError: A row is no sequence of the line's jobs.
     """
-    rows = checked_rows(checked_instance(line), sequences)
-    times = np.zeros((line.jobs, padded(line.machines)), narrowest_type(line.times))
-    times[:, : line.machines] = line.times
-    out = np.empty(len(rows), line.times.dtype)
+    return _evaluate(line, terms(checked_instance(line))._replace(charges=None), sequences)
+
+
+def costs(line: Instance, sequences: ArrayLike) -> Array:
+    """What many sequences cost by the line's objective. A large batch uses all cores.
+
+    Args:
+        line: The instance.
+        sequences: A (count, jobs) array, one sequence a row.
+
+    Returns:
+        A (count,) array.
+
+    Raises:
+        ValueError: A row is no sequence of the line's jobs.
+    """
+    return _evaluate(line, terms(checked_instance(line)), sequences)
+
+
+def _evaluate(line: Instance, form: Terms, sequences: ArrayLike) -> Array:
+    rows = checked_rows(line, sequences)
+    out = np.empty(len(rows), np.result_type(form.times, *(form.charges or ())))
 
     def evaluate(first: int, last: int) -> None:
         bad = first_bad_row(rows[first:last], np.zeros(line.jobs, np.int64))
         if bad >= 0:
             raise sequence_fault(line, rows[first + bad].tolist(), f"sequences[{first + bad}]")
-        scratch = np.empty((2 * LANES + times.shape[1] + line.effective_cards, LANES), times.dtype)
-        lane_makespans(times, line.machines, line.effective_cards, rows[first:last], scratch, out[first:last])
+        (_in_lanes if form.plain else _one_by_one)(form, rows[first:last], out[first:last])
 
-    spread(evaluate, len(rows), line.times.size // LANES + 1)
+    spread(evaluate, len(rows), line.times.size // (LANES if form.plain else 1) + 1)
     return out
 
 
-def narrowest_type(times: Array) -> Any:
-    """int32 where no makespan can overflow it, since twice as many fit a register; else the type of `times`."""
-    return np.int32 if times.dtype.kind == "i" and times.sum() < 2**31 - 1 else times.dtype
+def _in_lanes(line: Terms, rows: Array, out: Array) -> None:
+    jobs, machines = line.times.shape
+    times = np.zeros((jobs, padded(machines)), narrowest_type(line.times.sum().item()))
+    times[:, :machines] = line.times
+    scratch = np.empty((2 * LANES + times.shape[1] + line.cards, LANES), times.dtype)
+    lane_makespans(times, machines, line.cards, rows, scratch, out)
+
+
+def _one_by_one(line: Terms, rows: Array, out: Array) -> None:
+    jobs, machines = line.times.shape
+    _cost_each(*line, rows, np.empty(machines, line.times.dtype), np.empty(jobs, line.times.dtype), out)
+
+
+@kernel
+def _cost_each(
+    times: Array, cards: int, delays: Any, charges: Any, rows: Array, free: Array, left: Array, out: Array
+) -> None:
+    for row in range(len(rows)):
+        out[row] = sequence_cost(times, cards, delays, charges, rows[row], free, left)
+
+
+def narrowest_type(largest: float) -> Any:
+    """The type for numbers up to `largest`: int32 where they fit, since twice as many then fit a register."""
+    if isinstance(largest, float):
+        return np.float64
+    return np.int32 if largest < 2**31 - 1 else np.int64

@@ -2,21 +2,38 @@
 
 from typing import TYPE_CHECKING, Any
 
-from conwip_gym.support import digest
+from conwip_gym.support import Array, digest
 
 if TYPE_CHECKING:
     from conwip_gym.model.instance import Instance
 
+OPTIONAL_FIELDS = ("due", "weights", "release", "setups", "families")
+
+
+def _content(array: Array | None) -> tuple[Any, ...] | None:
+    return None if array is None else (array.dtype.kind, array.shape, array.tobytes())
+
 
 def identity(line: "Instance") -> tuple[Any, ...]:
     """All that an instance holds but its names, in a form that compares and hashes."""
-    return line.cards, line.times.dtype.kind, line.times.shape, line.times.tobytes()
+    return line.cards, line.objective, *(_content(getattr(line, name)) for name in ("times", *OPTIONAL_FIELDS))
 
 
 def describe(line: "Instance") -> dict[str, Any]:
-    """The same as JSON, with digests for the tables. Results files store this, so its entries never change."""
+    """The same as JSON, with digests for the tables, and without the fields that have their defaults.
+
+    Results files store this, so an entry never changes.
+    """
     matrix = digest(repr(line.times.tolist()))
-    return {"jobs": line.jobs, "machines": line.machines, "cards": line.cards, "matrix": matrix}
+    description = {"jobs": line.jobs, "machines": line.machines, "cards": line.cards, "matrix": matrix}
+    if line.objective != "makespan":
+        description["objective"] = line.objective
+    return description | {name: digest(repr(values)) for name, values in given_fields(line).items()}
+
+
+def given_fields(line: "Instance") -> dict[str, list[Any]]:
+    """Those of the optional fields that the line has, as lists."""
+    return {name: getattr(line, name).tolist() for name in OPTIONAL_FIELDS if getattr(line, name) is not None}
 
 
 def without_spare_cards(description: dict[str, Any]) -> dict[str, Any]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.model.identity import identity
-from conwip_gym.model.tables import checked_names, checked_times
+from conwip_gym.model.identity import OPTIONAL_FIELDS, identity
+from conwip_gym.model.kernel_form import Terms, check_totals, terms_of
+from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.tables import checked_families, checked_names, checked_per_job, checked_setups, checked_times
 from conwip_gym.support import Array, choice, whole
 
 
@@ -23,6 +24,14 @@ class Instance:
         name: A label for tables and charts.
         job_names: One distinct name a job. Numbers from 1 by default.
         machine_names: One distinct name a machine. `M1`, `M2`, ... by default.
+        due: Each job's due date.
+        weights: What a unit of each job's flow time or tardiness costs; 1 by default.
+        release: When each job may enter at the earliest.
+        setups: `setups[machine][from family][to family]`, or one such matrix for every machine. It is kept in the
+            first form. A set-up may run before its job arrives, and none precedes the first job.
+        families: Each job's family, numbered from 0. By default each job is its own.
+        objective: `"makespan"`, `"flow-time"` (the sum of `weight * (finish - release)`) or `"tardiness"` (the sum of
+            `weight * max(0, finish - due)`).
 
     Raises:
         ValueError: A value is out of range or a table has the wrong shape. The message names the place.
@@ -34,6 +43,12 @@ class Instance:
     name: str
     job_names: tuple[str, ...]
     machine_names: tuple[str, ...]
+    due: Array | None  # (jobs,)
+    weights: Array | None  # (jobs,)
+    release: Array | None  # (jobs,)
+    setups: Array | None  # (machines, families, families)
+    families: Array | None  # (jobs,)
+    objective: str
 
     def __init__(
         self,
@@ -42,16 +57,35 @@ class Instance:
         name: str = "",
         job_names: Iterable[str] | None = None,
         machine_names: Iterable[str] | None = None,
+        *,
+        due: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        release: ArrayLike | None = None,
+        setups: ArrayLike | None = None,
+        families: ArrayLike | None = None,
+        objective: str | None = "makespan",
     ) -> None:
         table = checked_times(times)
+        jobs, machines = table.shape
+        family_numbers = checked_families(families, jobs)
         self.__dict__.update(
-            # Backed by bytes, so that not even `setflags` can make it writable.
-            times=np.frombuffer(table.tobytes(), table.dtype).reshape(table.shape),
+            times=table,
             cards=None if cards is None else whole("cards", cards),
             name=str(name),
-            job_names=checked_names("job", job_names, table.shape[0], ""),
-            machine_names=checked_names("machine", machine_names, table.shape[1], "M"),
+            job_names=checked_names("job", job_names, jobs, ""),
+            machine_names=checked_names("machine", machine_names, machines, "M"),
+            due=checked_per_job("due", due, jobs),
+            weights=checked_per_job("weights", weights, jobs),
+            release=checked_per_job("release", release, jobs),
+            setups=checked_setups(setups, jobs, machines, family_numbers),
+            families=family_numbers,
+            objective=choice("objective", "makespan" if objective is None else objective, OBJECTIVES),
         )
+        goal = OBJECTIVES[self.objective]
+        if goal.needs_field and getattr(self, str(goal.counts_from)) is None:
+            raise ValueError(f"the objective {objective} needs due dates, but the line has no `{goal.counts_from}`")
+        if goal.counts_from or release is not None or setups is not None:
+            check_totals(self)
 
     @property
     def jobs(self) -> int:
@@ -102,8 +136,20 @@ class Instance:
 
         Returns:
             An instance on which a sequence has the same makespan as its reverse has here.
+
+        Raises:
+            ValueError: The line has release times or another objective, for which there is no such instance.
         """
-        return self.replace(times=self.times[:, ::-1], machine_names=self.machine_names[::-1])
+        if self.objective != "makespan":
+            raise ValueError(f"only the makespan has a mirror image, but the objective is {self.objective}")
+        if self.release is not None and self.release.any():
+            raise ValueError("a line with release times has no mirror image")
+        setups = None if self.setups is None else self.setups[::-1].transpose(0, 2, 1)
+        return self.replace(times=self.times[:, ::-1], machine_names=self.machine_names[::-1], setups=setups)
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return terms_of(self)
 
     def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -120,10 +166,18 @@ class Instance:
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
-        return f"Instance({name}jobs={self.jobs}, machines={self.machines}, cards={self.cards})"
+        given = [field for field in OPTIONAL_FIELDS if getattr(self, field) is not None]
+        more = "" if self.objective == "makespan" else f", objective={self.objective!r}"
+        more += f", with {', '.join(given)}" if given else ""
+        return f"Instance({name}jobs={self.jobs}, machines={self.machines}, cards={self.cards}{more})"
 
 
 def checked_instance(line: Any) -> Instance:
     if not isinstance(line, Instance):
         raise TypeError(f"expected an Instance, not {type(line).__name__}; wrap a table as Instance(times, cards=...)")
     return line
+
+
+def terms(line: Instance) -> Terms:
+    """The line as kernels take it. It is worked out once."""
+    return line._terms

@@ -1,30 +1,72 @@
 """When each job of a sequence is where."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from conwip_gym.kernels import fill_heads
-from conwip_gym.model.instance import Instance
+from conwip_gym.model.evaluation import cost
+from conwip_gym.model.instance import Instance, terms
 from conwip_gym.model.sequences import checked_sequence
+from conwip_gym.model.tables import frozen
 from conwip_gym.support import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
-    """When every job is where. Arrays are read-only and indexed by job, not by position."""
+    """When every job is where. Get one from `schedule`. Arrays are read-only and indexed by job, not by position.
+
+    Attributes:
+        instance: The line.
+        sequence: The jobs in their order.
+        start: When each job starts on each machine, after any set-up.
+        finish: When it finishes there.
+        enter: When each job gets its card.
+        card: Which card, from 0.
+    """
 
     instance: Instance
     sequence: tuple[int, ...]
     start: Array  # (jobs, machines)
     finish: Array  # (jobs, machines)
-    enter: Array  # (jobs,) when the job gets its card
-    card: Array  # (jobs,) which card, from 0
+    enter: Array  # (jobs,)
+    card: Array  # (jobs,)
 
     @property
     def makespan(self) -> float:
         return self.finish[self.sequence[-1], -1].item()
+
+    @cached_property
+    def cost(self) -> float:
+        """By the line's objective."""
+        return cost(self.instance, self.sequence)
+
+    @cached_property
+    def setup(self) -> Array:
+        """(jobs, machines) how long each machine is set up for each job; 0 without set-ups."""
+        return frozen(_setups_along(self.instance, np.array(self.sequence))[np.argsort(self.sequence)])
+
+    @cached_property
+    def setup_start(self) -> Array:
+        """(jobs, machines) when that set-up begins: as soon as the machine has finished the job before."""
+        starts = np.zeros_like(self.start)
+        starts[list(self.sequence[1:])] = self.finish[list(self.sequence[:-1])]
+        return frozen(starts)
+
+    @cached_property
+    def lateness(self) -> Array | None:
+        """(jobs,) by how much each job finishes after its due date, negative if before; `None` without due dates."""
+        due = self.instance.due
+        return None if due is None else frozen(self.finish[:, -1] - due)
+
+    @property
+    def late_jobs(self) -> list[int]:
+        """The jobs that finish after their due dates, in sequence."""
+        due = self.instance.due
+        late = np.zeros(self.instance.jobs, bool) if due is None else is_late(self.finish[:, -1], due)
+        return [job for job in self.sequence if late[job]]
 
     @property
     def mean_flow_time(self) -> float:
@@ -35,8 +77,22 @@ class Schedule:
         return f"Schedule({self.instance!r}, makespan={self.makespan})"
 
 
+def _setups_along(line: Instance, order: Array) -> Array:
+    """(jobs, machines) the set-ups before each position."""
+    times, _, delays, _ = terms(line)
+    if delays is None:
+        return np.zeros_like(times)
+    families = delays.families[np.append(line.jobs, order)]
+    return delays.setups[families[:-1], families[1:]]
+
+
+def is_late(finish: Array, due: Array) -> Array:
+    """Sums of decimals are off in their last digits, and that makes no job late."""
+    return finish > due if finish.dtype.kind == "i" else finish * (1 - 1e-13) > due
+
+
 def schedule(line: Instance, sequence: ArrayLike) -> Schedule:
-    """The start and finish of every job on every machine, each as early as `sequence` and the cards allow.
+    """The start and finish of every job on every machine, each as early as `sequence` allows.
 
     Args:
         line: The instance.
@@ -49,13 +105,13 @@ def schedule(line: Instance, sequence: ArrayLike) -> Schedule:
         ValueError: A job is missing, repeated or unknown.
     """
     order = checked_sequence(line, sequence)
-    cards = line.effective_cards
-    heads = np.zeros((line.jobs + 1, line.machines), line.times.dtype)
-    fill_heads(line.times, cards, order, heads, 0)
-    enter = heads[np.maximum(np.arange(line.jobs) + 1 - cards, 0), -1]
-    start = np.maximum(heads[:-1], np.column_stack([enter, heads[1:, :-1]]))
+    times, cards, delays, _ = terms(line)
+    heads = np.zeros((line.jobs + 1, line.machines), times.dtype)
+    fill_heads(times, cards, delays, order, heads, 0)
+    enter, ready = heads[np.maximum(np.arange(line.jobs) + 1 - cards, 0), -1], heads[:-1] + _setups_along(line, order)
+    if delays is not None:
+        enter = np.maximum(enter, delays.release[order])
+    start = np.maximum(ready, np.column_stack([enter, heads[1:, :-1]]))
     position = np.argsort(order)
     arrays = start[position], heads[1:][position], enter[position], position % cards
-    for array in arrays:
-        array.flags.writeable = False
-    return Schedule(line, tuple(order.tolist()), *arrays)
+    return Schedule(line, tuple(order.tolist()), *map(frozen, arrays))

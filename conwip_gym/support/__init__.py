@@ -1,7 +1,16 @@
 """Checks, storage and other plumbing that every package of the distribution may import. Not public."""
 
 from conwip_gym.support.arrays import Array
-from conwip_gym.support.checks import MissingExtraError, Size, choice, positive, require, whole, whole_range
+from conwip_gym.support.checks import (
+    MissingExtraError,
+    Size,
+    choice,
+    not_negative,
+    positive,
+    require,
+    whole,
+    whole_range,
+)
 from conwip_gym.support.interrupts import on_interrupt
 from conwip_gym.support.limits import MOST_ENVIRONMENTS, MOST_JOBS, MOST_MACHINES, check_memory
 from conwip_gym.support.percent import percent_above
@@ -21,6 +30,7 @@ __all__ = [
     "csv_text",
     "digest",
     "exclusive",
+    "not_negative",
     "on_interrupt",
     "percent_above",
     "positive",

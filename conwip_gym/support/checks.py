@@ -44,6 +44,16 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def not_negative(name: str, value: Any, most: float = math.inf) -> float:
+    """`value` as a float, if it is finite and from 0 to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not (0 <= float(value) <= most and math.isfinite(value)):
+        allowed = "a finite number of 0 or more" if most == math.inf else f"a number from 0 to {most}"
+        raise ValueError(f"{name} must be {allowed}, not {value}")
+    return float(value)
+
+
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """`value`, if it is one of `options`. A near miss gets a suggestion."""
     if isinstance(value, str) and value in options:

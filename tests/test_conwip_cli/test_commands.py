@@ -56,6 +56,7 @@ def test_paper(conwip):
     ("command", "message"),
     [
         ("solve ta001 --method conwip-nhe", "did you mean 'conwip-neh'"),
+        ("solve", "NAME_OR_FILE"),
         ("solve ta999", "neither a file nor"),
         ("solve .", "folder"),
         ("solve ta001 --cards 0", "--cards"),

@@ -91,4 +91,4 @@ def _priors(named: Mapping[str, Array], rows: Array) -> tuple[Array, Array]:
 @kernel
 def _append_each(lines: Lines, states: States, positions: Array) -> None:
     for state in range(len(positions)):
-        append(lines, states, state, positions[state])
+        append(lines, states, None, state, positions[state])

@@ -182,7 +182,7 @@ def judge(
             v1.describe_state(lines, states, state, scratch.table, summary, out.bounds[row + lane])
             for block in range((count + LANES - 1) // LANES):
                 position = states.placed[state] + block * LANES
-                v1.describe_jobs(lines, states, state, position, scratch.table, scratch.tile, blocks[block])
+                v1.describe_jobs(lines, states, state, position, None, scratch.table, scratch.tile, blocks[block])
             _summarise(blocks, count, summary)
             for index in range(SUMMARY):
                 scratch.summary[index, lane] = summary[index]
@@ -216,7 +216,7 @@ def roll_out(
                 if log_probs[rank] + offsets[rank] > log_probs[best] + offsets[best]:
                     best = rank
             ranks[step, state] = best
-            append(lines, states, state, out.positions[step * count + state, best])
+            append(lines, states, None, state, out.positions[step * count + state, best])
 
 
 def first_rows(weights: Weights, lines: Lines) -> Array:

@@ -7,20 +7,33 @@ change belongs in a new version beside it.
 
 # door: by hand
 from conwip_gym.features.v1.jobs import describe_jobs
-from conwip_gym.features.v1.names import BOUNDS, FEATURES, JOB_FEATURES, LIMIT, NAMES, STATE_FEATURES, TABLE_COLUMNS
-from conwip_gym.features.v1.rows import RowScratch, write_rows
-from conwip_gym.features.v1.whole_line import describe_state
+from conwip_gym.features.v1.names import (
+    BOUNDS,
+    FEATURES,
+    JOB_FEATURES,
+    LIMIT,
+    MACHINE,
+    NAMES,
+    STATE_FEATURES,
+    TABLE_COLUMNS,
+)
+from conwip_gym.features.v1.rows import RowScratch, begin_rows, write_block, write_rows
+from conwip_gym.features.v1.whole_line import describe_state, soft
 
 __all__ = [
     "BOUNDS",
     "FEATURES",
     "JOB_FEATURES",
     "LIMIT",
+    "MACHINE",
     "NAMES",
     "STATE_FEATURES",
     "TABLE_COLUMNS",
     "RowScratch",
+    "begin_rows",
     "describe_jobs",
     "describe_state",
+    "soft",
+    "write_block",
     "write_rows",
 ]

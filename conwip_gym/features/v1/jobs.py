@@ -36,12 +36,15 @@ def _gather(scaled: Array, order: Array, position: int, jobs: int, machine: int,
 
 @kernel
 def describe_jobs(
-    lines: Lines, states: States, state: int, position: int, table: Array, tile: Array, out: Array
+    lines: Lines, states: States, state: int, position: int, holdups: Any, table: Array, tile: Array, out: Array
 ) -> None:
     """Fill `out` (JOB_FEATURES, 16) for the 16 jobs from `position` of the state's order.
 
     Lanes past the last job repeat it. `table` comes from `describe_state`; `tile` is (16, 16) float32 scratch. This is
     one function so that its sums stay in registers. The factors at its end bring each column to a similar spread.
+
+    `holdups` is `None`, or (machines + 2, 16): the jobs' set-ups on each machine, their waits for release, and a row
+    that gets their finish times.
     """
     line = states.line[state]
     jobs, machines, _ = size_of(lines, line)
@@ -53,6 +56,8 @@ def describe_jobs(
     growth = spread = behind = most_behind = most_ahead = starving = starving_loaded = waits = zero
     segment_idle = segment_wait = segment_time = segment_queue = zero
     first, share, mean_time, ahead = 0, float32(1), float32(0), float32(0)
+    if holdups is not None:
+        clock = load(holdups, machines * LANES)
     for segment in range(SEGMENTS):
         end = segment_end(segment, machines)
         if first < end:  # With fewer machines than segments, an empty segment repeats the one before.
@@ -65,6 +70,8 @@ def describe_jobs(
             free, critical, loaded = row[MACHINE.free], row[MACHINE.critical], row[MACHINE.loaded]
             time = load(tile, machine % LANES * LANES)
             start = maximum(clock, free)
+            if holdups is not None:
+                start = maximum(clock, free + load(holdups, machine * LANES))
             idle, wait = start - free, start - clock
             clock = start + time
             if machine == 0:
@@ -98,6 +105,8 @@ def describe_jobs(
         put(out, JOB.wait_0 + segment, squash(segment_wait))
         put(out, JOB.time_0 + segment, segment_time * math.sqrt(share))
         put(out, JOB.next_queue_0 + segment, squash(segment_queue * share - next_start) * 0.5)
+    if holdups is not None:
+        store(holdups, (machines + 1) * LANES, clock)
 
     per_critical, per_loaded = whole_line[LINE.per_critical], whole_line[LINE.per_loaded]
     per_machine = float32(1) / float32(machines)

@@ -1,12 +1,12 @@
 """The features as an observation: one row a job."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from conwip_gym.features.state import Lines, States, size_of
 from conwip_gym.features.v1.jobs import describe_jobs
-from conwip_gym.features.v1.names import BOUNDS, JOB_FEATURES, STATE_FEATURES, TABLE_COLUMNS
+from conwip_gym.features.v1.names import BOUNDS, FEATURES, JOB_FEATURES, STATE_FEATURES, TABLE_COLUMNS
 from conwip_gym.features.v1.whole_line import describe_state
 from conwip_gym.kernels import LANES, aligned, kernel, load, padded, store, transpose
 from conwip_gym.support import Array
@@ -27,27 +27,41 @@ class RowScratch(NamedTuple):
 
 
 @kernel
-def write_rows(lines: Lines, states: States, state: int, scratch: RowScratch, width: int, out: Array) -> None:
-    """Write the rows of one state into the flat `out`, `width` apart. Those of placed jobs and of padding are zero."""
-    jobs, placed, order = size_of(lines, states.line[state])[0], states.placed[state], states.order[state]
+def begin_rows(lines: Lines, states: States, state: int, scratch: RowScratch, width: int, out: Array) -> bool:
+    """Clear the rows of placed jobs and of padding, and describe the state. Returns whether any job is left."""
+    jobs, placed = size_of(lines, states.line[state])[0], states.placed[state]
     for position in range(placed):
         for column in range(0, width, LANES):
-            store(out, order[position] * width + column, 0)
+            store(out, states.order[state, position] * width + column, 0)
     for offset in range(jobs * width, len(out), LANES):
         store(out, offset, 0)
-    if placed == jobs:
-        return
-    table, block, turned, shared = scratch.table, scratch.block[0], scratch.block[1], scratch.shared
-    describe_state(lines, states, state, table, shared, shared[STATE_FEATURES:])
-    for feature in range(JOB_FEATURES, _BLOCK_FEATURES):
-        store(block, feature * LANES, shared[feature - JOB_FEATURES])
-    last_features = load(shared, STATE_FEATURES - LANES)
-    for position in range(placed, jobs, LANES):
-        describe_jobs(lines, states, state, position, table, scratch.tile, block)
+    if placed < jobs:
+        describe_state(lines, states, state, scratch.table, scratch.shared, scratch.shared[STATE_FEATURES:])
+        for feature in range(JOB_FEATURES, _BLOCK_FEATURES):
+            store(scratch.block, feature * LANES, scratch.shared[feature - JOB_FEATURES])
+    return placed < jobs
+
+
+@kernel
+def write_block(
+    lines: Lines, states: States, state: int, position: int, holdups: Any, scratch: RowScratch, width: int, out: Array
+) -> None:
+    """Write the rows of the 16 jobs from `position` of the state's order."""
+    jobs, block, turned = size_of(lines, states.line[state])[0], scratch.block[0], scratch.block[1]
+    describe_jobs(lines, states, state, position, holdups, scratch.table, scratch.tile, block)
+    for feature in range(0, _BLOCK_FEATURES, LANES):
+        transpose(block, feature * LANES, turned, feature * LANES)
+    last_features = load(scratch.shared, STATE_FEATURES - LANES)
+    for lane in range(min(LANES, jobs - position)):
+        row = states.order[state, position + lane] * width
         for feature in range(0, _BLOCK_FEATURES, LANES):
-            transpose(block, feature * LANES, turned, feature * LANES)
-        for lane in range(min(LANES, jobs - position)):
-            row = order[position + lane] * width
-            for feature in range(0, _BLOCK_FEATURES, LANES):
-                store(out, row + feature, load(turned, (feature + lane) * LANES))
-            store(out, row + _BLOCK_FEATURES, last_features)
+            store(out, row + feature, load(turned, (feature + lane) * LANES))
+        store(out, row + _BLOCK_FEATURES, last_features)
+
+
+@kernel
+def write_rows(lines: Lines, states: States, state: int, scratch: RowScratch, out: Array) -> None:
+    """Write the rows of one state into the flat `out`. Those of placed jobs and of padding are zero."""
+    begin_rows(lines, states, state, scratch, FEATURES, out)
+    for position in range(states.placed[state], size_of(lines, states.line[state])[0], LANES):
+        write_block(lines, states, state, position, None, scratch, FEATURES, out)

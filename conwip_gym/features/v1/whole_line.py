@@ -4,7 +4,7 @@ import math
 
 from numba import float64
 
-from conwip_gym.features.state import Lines, States, size_of
+from conwip_gym.features.state import Lines, States, next_start, size_of
 from conwip_gym.features.v1.names import BOUND, HEADWAYS, LINE, MACHINE, SEGMENTS, STATE
 from conwip_gym.kernels import kernel
 from conwip_gym.support import Array
@@ -122,7 +122,7 @@ def describe_state(lines: Lines, states: States, state: int, table: Array, out: 
     jobs, machines, cards = size_of(lines, line)
     free, returns = states.free[state], states.returns[state]
     left, scale, card = jobs - placed, 1 / lines.unit[line], placed % cards
-    now = max(returns[card], free[0])  # When the next job starts.
+    now = next_start(lines, states, state)
     reach = 0.5 + 0.5 * math.sqrt(left)  # How much slack the jobs left could still use up by chance.
 
     way, largest, mean = _bound_machines(free, states.work[state], machines, left, now, scale, table)

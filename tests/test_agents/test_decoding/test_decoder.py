@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from oracle import lines, optimum, span
+from oracle import lines, optimum, span, value
 
 import agents
 import baselines
@@ -83,3 +83,11 @@ def test_a_line_too_long_for_the_time_gets_a_cheaper_pass_and_says_so(options):
 def test_sizes_past_the_limits_are_refused(options):
     with pytest.raises(ValueError, match="more than the limit"):
         AGENT.solve(generate(2000, 3, seed=0), **options)
+
+
+def test_the_agent_says_that_it_ignores_further_fields_but_reports_the_true_cost():
+    line = generate(9, 4, 3, seed=0, objective="tardiness", setups=20)
+    with pytest.warns(UserWarning, match="ignores due dates"):
+        result = AGENT.solve(line, beam=3)
+    assert (result.cost, "ignores" in result.notes[0]) == (value(line, result.sequence), True)
+    assert AGENT.solve(LINE.replace(due=range(30))).notes == ()

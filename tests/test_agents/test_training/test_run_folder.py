@@ -34,7 +34,7 @@ def test_seeds_repeat_and_no_run_is_overwritten_unasked(tmp_path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_run_resumes(tmp_path, stop):
+def test_a_stopped_run_resumes(tmp_path, stop, ctrl_c):  # The fixture keeps the child from ignoring Ctrl-C.
     command = f"-m conwip_cli train --jobs 8 --machines 4 --hidden 16 --steps 100000 --out {tmp_path}"
     with subprocess.Popen([sys.executable, *command.split()], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (tmp_path / "agent.json").exists():

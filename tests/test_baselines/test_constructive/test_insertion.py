@@ -1,7 +1,10 @@
-from hypothesis import given
-from oracle import lines, span
+import numpy as np
+from hypothesis import given, settings
+from oracle import any_lines, lines, span, value
 
 from baselines import solve
+from baselines.constructive import Layout, best_move, lay_out
+from baselines.core import Problem
 from conwip_gym import Instance, benchmark, generate
 
 
@@ -23,3 +26,31 @@ def test_neh_builds_without_cards_and_decimal_ties_stay_ties():
     line = generate(30, 5, 3, seed=0)
     assert solve(line, "neh").sequence == solve(line.with_cards(None)).sequence != solve(line).sequence
     assert solve(Instance(line.times / 10, 3)).sequence == solve(line).sequence
+
+
+@settings(max_examples=150)
+@given(any_lines(22, 3))
+def test_conwip_neh_equals_the_plain_way_for_every_mix_of_fields(line):
+    first = {"makespan": "lpt", "flow-time": "wspt", "tardiness": "edd"}[line.objective]
+    sequence = []
+    for job in solve(line, first).sequence:
+        tries = ([*sequence[:k], job, *sequence[k:]] for k in range(len(sequence) + 1))
+        sequence = min(tries, key=lambda partial: (value(line, partial), span(line, partial)))
+    assert solve(line, "conwip-neh").sequence == sequence
+
+
+@given(lines(22, 3, scales=(1,), objectives=("flow-time", "tardiness")).filter(lambda line: line.jobs > 2))
+def test_swaps_in_lanes_equal_plain_evaluation(line):
+    problem = Problem.of(line)
+    layout, sequence = Layout.of(problem), np.random.default_rng(0).permutation(line.jobs)
+    assert lay_out(*problem.terms, sequence, layout) == value(line, sequence) * problem.scale
+    for distance in {1, 2, line.jobs // 2, line.jobs - 1}:
+        tries = []
+        for k in range(line.jobs - distance):
+            swapped = sequence.copy()
+            swapped[[k, k + distance]] = swapped[[k + distance, k]]
+            tries.append((value(line, swapped) * problem.scale, span(line, swapped), k))
+        least, _, position = min(tries)
+        arguments = problem.times, problem.cards, problem.delays, layout, line.jobs, distance
+        assert best_move(*arguments, int(least)) == (position, least)
+        assert best_move(*arguments, int(least) - 1)[0] == -1

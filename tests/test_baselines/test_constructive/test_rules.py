@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from oracle import lines, simulate
 
 from baselines import solve
 from conwip_gym import Instance, benchmark, best_known
@@ -24,3 +26,28 @@ def test_rules_worked_by_hand():
     assert solve(line, "spt").sequence == [1, 3, 0, 2]
     assert solve(line, "lpt").sequence == [2, 0, 3, 1]
     assert solve(line, "conwip-pf").sequence == [1, 2, 0, 3]  # Each first time is closest to the last one before it.
+
+
+def test_rules_for_due_dates_and_weights_by_hand():
+    line = Instance([[9, 1], [1, 4], [4, 9], [2, 6]], 3, due=[7, 9, 7, 1], weights=[5, 1, 13, 0])
+    assert solve(line, "edd").sequence == [3, 0, 2, 1]
+    assert solve(line, "wspt").sequence == [2, 0, 1, 3]
+
+
+@given(lines(9, 4, scales=(1,)).filter(lambda line: line.jobs > 2))
+def test_lr_equals_liu_and_reeves_definition(line):
+    line, (jobs, machines), sequence = line.with_cards(None), line.times.shape, []
+    for k in range(jobs - 1):
+        left, indices = [job for job in range(jobs) if job not in sequence], []
+        for job in left:
+            average = line.times[[other for other in left if other != job]].mean(axis=0)
+            finish = simulate([*line.times.tolist(), average.tolist()], None, [*sequence, job, jobs])[1]
+            idle = sum(
+                machines
+                / (j + 1 + k * (machines - j - 1) / (jobs - 2))
+                * max(finish[job, j - 1] - (finish[sequence[-1], j] if k else 0), 0)
+                for j in range(1, machines)
+            )
+            indices.append((jobs - k - 2) * idle + finish[job, machines - 1] + finish[jobs, machines - 1])
+        sequence.append(solve(line, "lr").sequence[k])
+        assert indices[left.index(sequence[-1])] == pytest.approx(min(indices))

@@ -1,9 +1,11 @@
+from unittest import mock
+
 import numpy as np
 from hypothesis import given, settings
-from oracle import lines, optimum
+from oracle import any_lines, lines, optimum
 
 from baselines import lower_bound
-from conwip_gym import load
+from conwip_gym import Instance, load
 
 
 @settings(max_examples=300)
@@ -16,3 +18,21 @@ def test_the_bound_knows_machines_and_cards():
     assert lower_bound(load("ta001")) == 1232  # Taillard (1993).
     assert lower_bound(load("ta001", cards=1)) == 5153
     assert lower_bound(load("ta001", cards=2)) > 5153 / 2
+
+
+@settings(max_examples=400)
+@given(any_lines(5, scales=(1, 0.1, np.pi)))
+def test_the_bound_holds_for_every_mix_of_fields(line):
+    assert lower_bound(line) <= optimum(line)
+
+
+@given(any_lines(5, scales=(1,)))
+def test_the_bound_for_long_backlogs_holds_too(line):
+    with mock.patch("baselines.exact.bound._MOST_ASSIGNED", 0):
+        assert lower_bound(line) <= optimum(line)
+
+
+def test_the_bound_is_tight_on_one_machine():
+    line = Instance([[3], [1], [2]], due=[2, 2, 2])
+    assert [lower_bound(line.replace(objective=name)) for name in ("flow-time", "tardiness")] == [10, 5]
+    assert lower_bound(line.replace(setups=np.full((3, 3), 4))) == 14

@@ -47,3 +47,14 @@ def test_p_values_equal_the_enumeration_of_all_signs(seed):
 
 def test_holm_by_hand():
     assert holm([0.04, None, 0.01, 0.03, 0.6]) == pytest.approx([0.09, None, 0.04, 0.09, 0.6])
+
+
+def test_tardiness_is_compared_by_the_relative_deviation_index():
+    lines = [Instance([[1], [2], [4]], due=due, objective="tardiness") for due in ([1, 3, 7], [9, 9, 9])]
+    comparison = compare(
+        lines, {"best": lambda x: [0, 1, 2], "fair": lambda x: [1, 0, 2], "worst": lambda x: [2, 1, 0]}
+    )
+    assert comparison.costs.tolist() == [[0, 2, 9], [0, 0, 0]]
+    assert comparison.deviations.tolist() == [[0, pytest.approx(200 / 9), 100], [0, 0, 0]]
+    assert all("relative deviation index" in table.title for table in comparison.tables())
+    assert comparison.against().rows[1][:2] == ["worst", 50]

@@ -1,18 +1,18 @@
 import pytest
 from hypothesis import given, settings
-from oracle import lines, span
+from oracle import any_lines, lines, span, value
 
 from baselines import METHODS, solve
 from conwip_gym import Instance, generate
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=25)
-@given(line=lines(6, 4))
+@settings(max_examples=40)
+@given(line=lines(6, 4) | any_lines(6, 4))
 def test_every_method_keeps_the_contract(method, line):
     result = solve(line, method, seed=3, iterations=30)
     assert sorted(result.sequence) == list(range(line.jobs))
-    assert result.makespan == span(line, result.sequence)
+    assert (result.makespan, result.cost) == (span(line, result.sequence), value(line, result.sequence))
     assert result.sequence == solve(line, method, seed=3, iterations=30).sequence
 
 

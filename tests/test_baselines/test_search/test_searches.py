@@ -5,8 +5,9 @@ import pytest
 from oracle import span
 
 from baselines import solve
+from baselines.search import annealing, greedy
 from baselines.search.acceptance import accepts
-from conwip_gym import benchmark, generate, makespans
+from conwip_gym import benchmark, costs, generate, makespans
 
 # Proved optimal by Taillard (1993), among 2 * 10^18 sequences each.
 OPTIMA = [1278, 1359, 1081, 1293, 1235, 1195, 1234, 1206, 1230, 1108]
@@ -36,11 +37,8 @@ def test_searches_come_close_to_taillards_optima(method, iterations, most):
     assert 0 <= 100 * np.mean(np.divide(found, OPTIMA) - 1) <= most
 
 
-@pytest.mark.parametrize(
-    ("method", "constants", "jobs", "iterations"),
-    [("sa", ("annealing._HOT", "annealing._COLD"), 20, 100_000), ("ig", ("greedy._TEMPERATURE",), 50, 1500)],
-)
-def test_taking_some_worse_sequences_beats_taking_none_or_all(method, constants, jobs, iterations, monkeypatch):
+@pytest.mark.parametrize(("method", "jobs", "iterations"), [("sa", 20, 100_000), ("ig", 50, 1500)])
+def test_taking_some_worse_sequences_beats_taking_none_or_all(method, jobs, iterations, monkeypatch):
     lines = [generate(jobs, 8, 6, seed=seed) for seed in range(16)]
 
     def total():
@@ -48,9 +46,26 @@ def test_taking_some_worse_sequences_beats_taking_none_or_all(method, constants,
 
     tuned = total()
     for temperature in (1e-9, 1e9):
-        for constant in constants:
-            monkeypatch.setattr(f"baselines.search.{constant}", temperature)
+        monkeypatch.setattr(annealing, "_HOT", temperature)
+        monkeypatch.setattr(annealing, "_COLD", temperature)
+        monkeypatch.setitem(greedy._TUNINGS, "makespan", greedy._TUNINGS["makespan"]._replace(temperature=temperature))
         assert tuned < total()
+
+
+@pytest.mark.parametrize("method", ["sa", "ig"])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"setups": 99, "release": 0.5},
+        {"objective": "flow-time", "weights": 9},
+        {"objective": "tardiness", "setups": 49},
+    ],
+)
+def test_searches_minimise_the_lines_own_cost(method, fields):
+    sequences, hits = np.array(list(itertools.permutations(range(9)))), 0
+    for line in (generate(9, 5, 3, seed=seed, **fields) for seed in range(10)):
+        hits += solve(line, method).cost == costs(line, sequences).min()
+    assert hits >= {"sa": 5, "ig": 10}[method]
 
 
 @pytest.mark.parametrize("method", ["sa", "ig"])

@@ -20,3 +20,13 @@ def test_more_cards_never_look_worse_even_with_a_poor_solver():
         > 1.005 * study.unlimited.makespan
         >= study.schedules[study.fewest].makespan
     )
+
+
+def test_the_card_study_answers_for_the_objective():
+    line = generate(6, 4, seed=3, objective="tardiness")
+    study, optima = study_cards(line, tolerance=5), {c: optimum(line.with_cards(c)) for c in range(1, 7)}
+    assert [row[1] for row in study.table().rows[:-1]] == [optima[cards] for cards in study.schedules]
+    assert (study.table().header[1], study.fewest) == (
+        "tardiness",
+        min(c for c in optima if optima[c] <= 1.05 * optima[6]),
+    )

@@ -2,10 +2,12 @@ import hashlib
 
 import numpy as np
 import pytest
-from oracle import span
+from oracle import value
 
 from conwip_gym import SETS, Instance, benchmark, best_known, best_known_sequence, load, makespan
-from conwip_gym.datasets import SHIPPED_RECORDS, read_records
+from conwip_gym.datasets import RECORDED_SETS, SHIPPED_RECORDS, cost_in, read_records
+from conwip_gym.model import describe
+from conwip_gym.support import digest
 
 
 def test_ta001_is_taillards():
@@ -22,16 +24,29 @@ def test_a_best_known_value_needs_the_same_problem():
 
 
 def test_the_sets_never_change():
-    sets = [benchmark(name) for name in SETS]
+    sets = [benchmark(name) for name in SETS[:3]]
     assert [len(lines) for lines in sets] == [180, 120, 240]
     assert len({line.times.tobytes() for line in sets[0]}) == 60
     content = repr([(x.name, x.cards, x.times.tolist()) for lines in sets for x in lines])
     assert hashlib.sha256(content.encode()).hexdigest()[:16] == "44e9eb677089b680"
 
 
-@pytest.mark.parametrize("name", ["paper", "taillard-conwip"])
-def test_every_record_has_its_makespan(name):
+@pytest.mark.parametrize("name", RECORDED_SETS)
+def test_every_record_has_its_cost(name):
     for line in benchmark(name):
         sequence = best_known_sequence(line)
         assert sorted(sequence) == list(range(line.jobs))
-        assert span(line, sequence) == read_records(SHIPPED_RECORDS)[line.name]["makespan"] >= best_known(line)
+        assert value(line, sequence) == cost_in(read_records(SHIPPED_RECORDS)[line.name]) >= best_known(line)
+
+
+def test_the_wider_sets_never_change():
+    sets = [benchmark(name) for name in ("flow-time", "tardiness", "setups")]
+    assert [len({line.times.tobytes() for line in lines}) for lines in sets] == [36] * 3
+    assert digest(repr([describe(line) for lines in sets for line in lines])) == "DIGEST"
+
+
+def test_a_best_known_value_belongs_to_its_objective_and_fields():
+    line = load("ta001").replace(objective="flow-time")
+    published = [2, 16, 8, 14, 13, 7, 18, 12, 15, 5, 6, 0, 1, 3, 4, 17, 19, 11, 10, 9]
+    assert best_known(line) == value(line, published) == 14033
+    assert best_known(line.replace(weights=range(20))) is best_known(load("ta001").replace(release=range(20))) is None

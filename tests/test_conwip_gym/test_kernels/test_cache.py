@@ -19,8 +19,9 @@ def test_an_edit_to_a_called_kernel_takes_effect_and_nothing_else_compiles_anew(
     shutil.copytree(Path(conwip_gym.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     code = """if True:
         import numpy as np
-        from conwip_gym.kernels.recurrence import sequence_makespan as run
-        print(run(np.array([[3]]), 1, np.array([0]), np.zeros(1, int), np.zeros(1, int)), len(run.stats.cache_hits))
+        from conwip_gym.kernels.recurrence import sequence_cost as run
+        sequence, free, left = np.zeros((3, 1), int)
+        print(run(np.array([[3]]), 1, None, None, sequence, free, left), len(run.stats.cache_hits))
     """
 
     def run():
@@ -35,4 +36,4 @@ def test_an_edit_to_a_called_kernel_takes_effect_and_nothing_else_compiles_anew(
     assert run() == "3 1\n"
     edit("kernels/loops.py", "target[index] = value", "target[index] = value + 4")
     assert run() == "7 0\n"
-    assert len(list(package.rglob("sequence_makespan*.kernel"))) == 1
+    assert len(list(package.rglob("sequence_cost*.kernel"))) == 1

@@ -1,0 +1,67 @@
+"""The further fields of some `Lines`, for those whose cost is more than the makespan of times and cards."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from conwip_gym.features.state import Lines, size_of
+from conwip_gym.kernels import fill, kernel
+from conwip_gym.model import OBJECTIVES, Instance, terms
+from conwip_gym.support import Array
+
+OBJECTIVE_NUMBERS = {name: number for number, name in enumerate(OBJECTIVES)}
+MAKESPAN = OBJECTIVE_NUMBERS["makespan"]
+
+
+class Fields(NamedTuple):
+    """As in `Delays` and `Charges`. The last job and the last family stand for "none", and have no set-ups."""
+
+    objective: Array  # (lines,) its number
+    release: Array  # (lines, jobs)
+    zero_hours: Array  # (lines, jobs)
+    weights: Array  # (lines, jobs)
+    families: Array  # (lines, jobs + 1)
+    setups: Array  # (lines, families + 1, families + 1, machines)
+    mean_setups: Array  # (lines, families + 1, families + 1) over the machines, in mean processing times
+
+    @classmethod
+    def empty(cls, count: int, jobs: int, machines: int, families: int) -> "Fields":
+        pairs = count, families + 1, families + 1
+        by_job = (np.zeros((count, jobs)) for _ in range(3))
+        no_family = np.full((count, jobs + 1), families)
+        return cls._make([np.zeros(count, np.int64), *by_job, no_family, np.zeros((*pairs, machines)), np.zeros(pairs)])
+
+    def put(self, slot: int, line: Instance, lines: Lines) -> None:
+        """`line` must fit, and be in the same slot of `lines` already."""
+        _, _, delays, charges = terms(line)
+        jobs = line.jobs
+        self.objective[slot] = OBJECTIVE_NUMBERS[line.objective]
+        self.release[slot], self.zero_hours[slot], self.weights[slot], self.setups[slot] = 0, 0, 0, 0
+        self.families[slot] = self.setups.shape[1] - 1
+        self.weights[slot, :jobs] = 1 if charges is None else charges.weights
+        if charges is not None:
+            self.zero_hours[slot, :jobs] = charges.zero_hours
+        if delays is not None:
+            self.release[slot, :jobs] = delays.release
+        if count := family_count(line):
+            assert delays is not None
+            self.families[slot, :jobs] = delays.families[:jobs]
+            self.setups[slot, :count, :count, : line.machines] = delays.setups[:count, :count]
+        average_setups(lines, self, slot)
+
+
+def family_count(line: Instance) -> int:
+    """How many families its set-ups have; 0 if it has none."""
+    return line.setups.shape[1] if line.setups is not None and line.setups.any() else 0
+
+
+@kernel
+def average_setups(lines: Lines, fields: Fields, line: int) -> None:
+    _, machines, _ = size_of(lines, line)
+    scale = 1 / (machines * lines.unit[line])
+    for before in range(fields.setups.shape[1]):
+        setups, means = fields.setups[line, before], fields.mean_setups[line, before]
+        fill(means, 0.0)
+        for machine in range(machines):
+            for after in range(len(means)):
+                means[after] += setups[after, machine] * scale

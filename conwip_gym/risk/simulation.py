@@ -1,0 +1,99 @@
+"""Running one sequence many times under random times."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conwip_gym.kernels import kernel, sequence_cost
+from conwip_gym.model import Instance, is_late, schedule, terms
+from conwip_gym.risk.outcome import Risk
+from conwip_gym.support import Array, not_negative, positive, whole
+
+_MOST_RUNS = 100_000_000
+_MOST_CV = 100
+_LEAST_CV = 1e-12  # Less than this changes no time by a digit that matters.
+_MOST_FAILURES = 1e12  # Expected in one operation.
+_TIMES_AT_ONCE = 2**15  # So many fit the processor's cache.
+
+
+def simulate(
+    line: Instance,
+    sequence: ArrayLike,
+    cv: float = 0.5,
+    mtbf: float | None = None,
+    mttr: float | None = None,
+    runs: int = 10_000,
+    seed: int = 0,
+) -> Risk:
+    """Run a plan under random times and breakdowns. The order stays fixed, and so do set-ups and release times.
+
+    Two sequences under one seed meet the same times and failures, so their difference is measured well.
+
+    Args:
+        line: The instance. Its times are the means.
+        sequence: Every job's number once, counted from 0.
+        cv: The coefficient of variation of the gamma-distributed times: 0 keeps them fixed, 1 is exponential.
+        mtbf: The mean work that a machine does between failures, which is exponential. By default none fails.
+        mttr: The mean of the exponential repair, after which the machine resumes its job.
+        runs: How many runs, up to a hundred million.
+        seed: For all random numbers.
+
+    Returns:
+        The makespan and the cost of each run, and each job's chance of being late.
+
+    Raises:
+        ValueError: The sequence is not valid, a number is out of range, or only one of `mtbf` and `mttr` is given.
+    """
+    plan, runs = schedule(line, sequence), whole("runs", runs, most=_MOST_RUNS)
+    check_randomness(cv, mtbf, mttr)
+    if mtbf is not None and line.times.max() / mtbf > _MOST_FAILURES:
+        raise ValueError(f"mtbf = {mtbf} is far below the processing times; give it in their unit")
+    rng, order = np.random.default_rng(whole("seed", seed, 0)), np.array(plan.sequence)
+    means, cards, delays, charges = terms(line).as_type(np.float64)
+    makespans, costs, late = np.empty(runs), np.empty(runs), np.zeros(line.jobs)
+    chunk = max(1, _TIMES_AT_ONCE // means.size)
+    for first in range(0, runs, chunk):
+        count = min(chunk, runs - first)
+        times = _random_times(rng, means, cv, count)
+        if mtbf is not None and mttr is not None:
+            _add_repairs(rng, times.reshape(-1), mtbf, mttr)
+        leave = np.empty((count, line.jobs))  # By position.
+        _run_each(times, cards, delays, charges, order, np.empty(line.machines), leave, costs[first:])
+        makespans[first : first + count] = leave[:, -1]
+        if line.due is not None:
+            late[order] += is_late(leave, line.due[order]).sum(axis=0)
+    return Risk(plan, makespans, costs, None if line.due is None else late / runs)
+
+
+def check_randomness(cv: float, mtbf: float | None, mttr: float | None) -> None:
+    not_negative("cv", cv, most=_MOST_CV)
+    if (mtbf is None) != (mttr is None):
+        raise ValueError("breakdowns need both mtbf and mttr")
+    if mtbf is not None:
+        positive("mtbf", mtbf)
+        not_negative("mttr", mttr)
+
+
+def _random_times(rng: np.random.Generator, means: Array, cv: float, count: int) -> Array:
+    if cv < _LEAST_CV:
+        return np.tile(means, (count, 1, 1))
+    times = rng.standard_gamma(cv**-2, (count, *means.shape))
+    times *= means * cv**2
+    return times
+
+
+def _add_repairs(rng: np.random.Generator, work: Array, mtbf: float, mttr: float) -> None:
+    """Exponential lives have no memory, so each operation draws its own. Most see no failure, and cost one draw."""
+    after_first_failure = work / mtbf - rng.standard_exponential(len(work))
+    hit = np.flatnonzero(after_first_failure > 0)
+    failures = 1 + rng.poisson(after_first_failure[hit])
+    work[hit] += mttr * rng.standard_gamma(failures)
+
+
+@kernel
+def _run_each(
+    times: Array, cards: int, delays: Any, charges: Any, sequence: Array, free: Array, leave: Array, costs: Array
+) -> None:
+    for run in range(len(times)):
+        costs[run] = sequence_cost(times[run], cards, delays, charges, sequence, free, leave[run])
