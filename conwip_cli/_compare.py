@@ -10,11 +10,13 @@ import conwip_gym
 from baselines.experiments import update_records
 from baselines.studies import Enumeration, Experiment
 from conwip_cli import _shared
-from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
+from conwip_cli._files import FileOptions, announce, with_file_options
+from conwip_cli._shared import Cards, Iterations, Seed, printable, say
 from conwip_gym.datasets import own_records
 from conwip_gym.support import choice
 
 
+@with_file_options
 def compare(
     sources: Annotated[
         list[str] | None, Argument(metavar="[NAME_OR_FILE]...", help="Instances, beside or instead of a set.")
@@ -36,11 +38,8 @@ def compare(
     export: Annotated[Path | None, Option(help="A folder for the tables (CSV, Markdown, LaTeX) and the plot.")] = None,
     workers: Annotated[int, Option(min=1, help="Local processes.")] = 1,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
-    layout: Layout = None,
-    columns: Columns = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    files: FileOptions,
 ) -> None:
     """Compare methods on the same instances under the same budget. Exits with 1 if any run failed."""
     names = [name.strip() for name in methods.split(",") if name.strip()]
@@ -48,13 +47,10 @@ def compare(
     if against is not None:
         choice("method for --against", against, names)
     lines = conwip_gym.benchmark(benchmark or "paper") if benchmark or not sources else []
-    lines = [line.with_cards(cards) for line in lines] if cards else lines
+    changes = {name: value for name, value in (("cards", cards), ("objective", files.objective)) if value}
+    lines = [line.replace(**changes) for line in lines] if changes else lines
     for source in sources or ():
-        found, remarks = _shared.read_source(
-            source, cards, columns, layout=layout, sheet=sheet, decimal=decimal, encoding=encoding
-        )
-        lines += found
-        say(remarks)
+        lines += announce(source, files.explain(source, cards))
     if export:
         export.mkdir(parents=True, exist_ok=True)
     with _shared.progress_bar("Comparing") as progress:
@@ -99,9 +95,9 @@ def best_known(
         Path | None, Option(help="The records to update; by default your own, which conwip reads beside its own.")
     ] = None,
 ) -> None:
-    """Update the best-known sequences of the sets paper and taillard-conwip from comparisons."""
+    """Update the best-known sequences of the benchmark sets with cards from comparisons."""
     file = file or own_records()
     improved = update_records(results, file)
     for name, (old, new) in improved.items():
-        print(f"{name}: {old or 'none'} -> {new}")
+        print(f"{name}: {'none' if old is None else old} -> {new}")
     print(f"{len(improved)} records improved in {file}")

@@ -1,12 +1,11 @@
 """The options and the output that several commands share."""
 
-import logging
 import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -14,23 +13,16 @@ import agents
 import baselines
 from agents.decoding import DECODINGS
 from baselines.methods import REGISTRY
-from conwip_gym import Instance
-from conwip_gym.io import find
+from conwip_cli._default import solve_by_default
 from conwip_gym.support import choice
 
 METHODS = {name: entry.summary for registry in (REGISTRY, DECODINGS) for name, entry in registry.items()}
 # The mark \b keeps the lines of a paragraph as they are.
 METHODS_HELP = "\b\nMethods:\n" + "\n".join(f"  {name:<12}{summary}" for name, summary in METHODS.items())
-IMAGES = (".png", ".svg", ".pdf")
 
 Cards = Annotated[int | None, Option(min=1, help="The number of cards. Without it: the instance's own, or no limit.")]
 Seed = Annotated[int, Option(min=0, help="The seed of all random choices.")]
 Iterations = Annotated[int | None, Option(min=0, help="Evaluations for sa; rounds for ig and agent-ig.")]
-Layout = Annotated[str | None, Option(help="job-rows or machine-rows, for a file that does not tell.")]
-Columns = Annotated[str | None, Option(help="The columns that hold times, in line order, with commas between.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
-Decimal = Annotated[str | None, Option(help="The decimal mark, . or , for a table that does not tell.")]
-Encoding = Annotated[str | None, Option(help="The text encoding, if it is neither Unicode nor Windows-1252.")]
 
 
 def say(text: str) -> None:
@@ -43,22 +35,6 @@ def printable(text: str) -> str:
     return "".join(x if x.isprintable() or x == "\n" else " " for x in text)
 
 
-def read_source(source: str, cards: int | None, columns: str | None, **options: Any) -> tuple[list[Instance], str]:
-    """The instances of a name or a file, and what to tell the user about them."""
-    notes: list[str] = []
-    handler, logger = logging.Handler(), logging.getLogger("conwip_gym.files")
-    handler.emit = lambda record: notes.append(record.getMessage())  # type: ignore[method-assign]
-    logger.setLevel(logging.INFO)
-    logger.addHandler(handler)
-    try:
-        lines = find(source, cards, columns=columns and [name.strip() for name in columns.split(",")], **options)
-    finally:
-        logger.removeHandler(handler)
-    sizes = ", ".join(dict.fromkeys(f"{line.jobs} jobs on {line.machines} machines" for line in lines))
-    count = f"{len(lines)} instances of " if len(lines) > 1 else ""
-    return lines, "\n  ".join([f"Read {source}: {count}{sizes}", *dict.fromkeys(notes)])
-
-
 def named_method(name: str) -> str | Callable[..., baselines.Result]:
     """A baseline's name as it is, or an agent's as a callable."""
     if name.partition(":")[0] not in agents.METHODS:
@@ -66,12 +42,14 @@ def named_method(name: str) -> str | Callable[..., baselines.Result]:
     return agents.method(name)
 
 
-def solver(name: str) -> Callable[..., baselines.Result]:
+def solver(name: str | None) -> Callable[..., baselines.Result]:
+    if name is None:
+        return solve_by_default
     method = named_method(name)
     return partial(baselines.solve, method=method) if isinstance(method, str) else method
 
 
-def check_target(path: Path | None, suffixes: Collection[str], source: str) -> None:
+def check_target(path: Path | None, suffixes: Collection[str], *inputs: str | Path | None) -> None:
     """Refuse an output that cannot or must not be written, before any work is done."""
     if path is None:
         return
@@ -80,7 +58,7 @@ def check_target(path: Path | None, suffixes: Collection[str], source: str) -> N
         raise ValueError(
             f"cannot write {path}: " + ("it is a folder" if path.is_dir() else "its folder does not exist")
         )
-    if path.exists() and Path(source).exists() and path.samefile(source):
+    if path.exists() and any(each and Path(each).exists() and path.samefile(each) for each in inputs):
         raise ValueError(f"{path} is the input file; write to another name")
 
 

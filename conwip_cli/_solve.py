@@ -1,78 +1,94 @@
-"""A planner's two questions: which order, and how many cards."""
+"""A planner's questions: how is my sheet read, which order is best, and how many cards does the line need."""
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import baselines
 import conwip_gym
 from baselines.core import check_limits
 from conwip_cli import _shared
-from conwip_cli._shared import Cards, Columns, Decimal, Encoding, Iterations, Layout, Seed, Sheet, printable, say
-from conwip_gym.io import WRITERS
+from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_file_options
+from conwip_cli._shared import Cards, Iterations, Seed, printable
+from conwip_gym.io import WRITERS, accepted
+from conwip_gym.plots import CHARTS, IMAGES
+from conwip_gym.risk import check_randomness, quick_runs
 
-Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
-Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]
-_METHOD_HELP = "One of the methods below; agents take :PATH."
-_DEFAULT_METHOD = "agent-ig"
-
-
-def _one_instance(source: str, which: str | None, **options: Any) -> conwip_gym.Instance:
-    lines, remarks = _shared.read_source(source, **options)
-    known = {str(number): line for number, line in enumerate(lines, 1)} | {line.name: line for line in lines}
-    if which not in known and (which or len(lines) > 1):
-        raise ValueError(
-            f"{source} holds {len(lines)} instances; pick one with --instance, such as 1 or {lines[0].name}"
-        )
-    say(remarks)
-    return known[which or "1"]
+Method = Annotated[
+    str | None, Option(help="One of the methods below; agents take :PATH. By default, the best for the line.")
+]
+_SOLVE_SECONDS, _CARDS_SECONDS = 1.0, 0.25
 
 
+@with_file_options
+def check(source: Source, which: Which = None, *, files: FileOptions) -> None:
+    """Show how a file is read: the role of each column, the first jobs, and any doubts."""
+    readings = files.explain(source, None)
+    readings = readings if which is None else [pick(source, readings, which)]
+    print(printable("\n\n".join(map(str, readings))))
+    for reading in readings:
+        accepted(reading)
+
+
+@with_file_options
 def solve(
     source: Source,
     cards: Cards = None,
-    method: Annotated[str | None, Option(help=f"{_METHOD_HELP} Without it: {_DEFAULT_METHOD} for a second.")] = None,
-    time_limit: Annotated[float | None, Option(help="Seconds for a search.")] = None,
+    method: Method = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for a search; 1 for the default method.")] = None,
     iterations: Iterations = None,
     seed: Seed = 0,
     as_json: Annotated[bool, Option("--json", help="Print JSON, with jobs numbered from 0.")] = False,
+    in_full: Annotated[bool, Option("--all", help="Print all of a long release list.")] = False,
     out: Annotated[
         Path | None, Option("--out", "--schedule", help="Write the schedule as .csv, .xlsx or .json.")
     ] = None,
-    gantt: Annotated[Path | None, Option(help="Draw the schedule as .png, .svg or .pdf.")] = None,
+    gantt: Annotated[Path | None, Option(help="Draw the schedule as .html, .png, .svg or .pdf.")] = None,
+    cv: Annotated[float | None, Option(help="Show the risk if times vary by this share of their mean.")] = None,
+    mtbf: Annotated[float | None, Option(help="Show the risk if machines fail after so much work on average,")] = None,
+    mttr: Annotated[float | None, Option(help="and take so long to repair.")] = None,
+    runs: Annotated[
+        int | None, Option(min=1, help="Simulated runs for the risk; 10,000, or fewer on a long line.")
+    ] = None,
+    risk_plot: Annotated[Path | None, Option(help="Draw the spread of those runs as .png, .svg or .pdf.")] = None,
     which: Which = None,
-    layout: Layout = None,
-    columns: Columns = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    files: FileOptions,
 ) -> None:
     """Find a good order for the backlog. Ctrl-C gives the best one so far."""
-    _shared.check_target(out, WRITERS, source)
-    _shared.check_target(gantt, _shared.IMAGES, source)
+    for target, suffixes in ((out, WRITERS), (gantt, CHARTS), (risk_plot, IMAGES)):
+        _shared.check_target(target, suffixes, source, files.setups)
     check_limits(time_limit, iterations)
-    solver = _shared.solver(method or _DEFAULT_METHOD)
-    line = _one_instance(
-        source, which, cards=cards, layout=layout, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
-    )
+    check_randomness(cv or 0, mtbf, mttr)
+    is_random = cv is not None or mtbf is not None
+    if (risk_plot or runs) and not is_random:
+        raise ValueError("--runs and --risk-plot need --cv, or --mtbf and --mttr")
+    solver = _shared.solver(method)
+    reading = pick(source, files.explain(source, cards), which)
+    (line,) = announce(source, [reading])
     if method is None and time_limit is None and iterations is None:
-        time_limit = 1.0
+        time_limit = _SOLVE_SECONDS
     result = solver(line, seed=seed, time_limit=time_limit, iterations=iterations)
-    report = baselines.report(line, result)
-    print(report.json() if as_json else printable(str(report)))
-    plan = conwip_gym.schedule(line, result.sequence)
+    risk = None
+    if is_random:
+        risk = conwip_gym.simulate(line, result.sequence, cv or 0, mtbf, mttr, runs or quick_runs(line), seed)
+    report = baselines.report(line, result, calendar=reading.calendar, risk=risk)
+    print(report.json() if as_json else printable(report.text(in_full)))
     if out:
-        conwip_gym.write_schedule(plan, out)
+        conwip_gym.write_schedule(report.plan, out, reading.calendar)
     if gantt:
-        conwip_gym.gantt(plan).savefig(gantt, dpi=130)
+        conwip_gym.write_gantt(report.plan, gantt, reading.calendar)
+    if risk and risk_plot:
+        risk.plot().savefig(risk_plot, dpi=130)
 
 
+@with_file_options
 def cards(
     source: Source,
-    tolerance: Annotated[float, Option(min=0, help="How many % above the unlimited line's makespan will do.")] = 1.0,
-    method: Annotated[str, Option(help=_METHOD_HELP)] = _DEFAULT_METHOD,
+    tolerance: Annotated[float, Option(min=0, help="How many % above the unlimited line's cost will do.")] = 1.0,
+    method: Method = None,
     time_limit: Annotated[
         float | None, Option(help="Seconds for each card count; 0.25 if there is no other limit.")
     ] = None,
@@ -81,21 +97,16 @@ def cards(
     out: Annotated[Path | None, Option(help="Write the table as .csv.")] = None,
     plot: Annotated[Path | None, Option(help="Draw the curves as .png, .svg or .pdf.")] = None,
     which: Which = None,
-    layout: Layout = None,
-    columns: Columns = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    files: FileOptions,
 ) -> None:
     """Find how many cards the line needs."""
-    _shared.check_target(out, (".csv",), source)
-    _shared.check_target(plot, _shared.IMAGES, source)
+    for target, suffixes in ((out, (".csv",)), (plot, IMAGES)):
+        _shared.check_target(target, suffixes, source, files.setups)
     check_limits(time_limit, iterations)
-    seconds = 0.25 if time_limit is None and iterations is None else time_limit
+    seconds = _CARDS_SECONDS if time_limit is None and iterations is None else time_limit
     solver = partial(_shared.solver(method), seed=seed, time_limit=seconds, iterations=iterations)
-    line = _one_instance(
-        source, which, cards=None, layout=layout, columns=columns, sheet=sheet, decimal=decimal, encoding=encoding
-    )
+    (line,) = announce(source, [pick(source, files.explain(source, None), which)])
     with _shared.progress_bar("Sequencing"):
         study = baselines.study_cards(line, solver, tolerance=tolerance)
     print(f"{study.table()}\n\nFewest cards within {tolerance:g}% of the unlimited line: {study.fewest}")

@@ -8,10 +8,10 @@ from conwip_gym.envs import ConwipEnv, ConwipVectorEnv
 from conwip_gym.features import v1 as _v1
 from conwip_gym.features import v2 as _v2
 from conwip_gym.generators import generate
-from conwip_gym.io import load, read, write_schedule
+from conwip_gym.io import Reading, explain, load, read, write_schedule
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
-from conwip_gym.model import Instance, Schedule, cost, costs, makespan, makespans, schedule
-from conwip_gym.plots import gantt
+from conwip_gym.model import Calendar, Instance, Schedule, cost, costs, makespan, makespans, schedule
+from conwip_gym.plots import gantt, write_gantt
 from conwip_gym.risk import Risk, simulate
 
 FEATURE_NAMES = _v1.NAMES
@@ -21,9 +21,11 @@ __all__ = [
     "FEATURE_NAMES",
     "SETS",
     "WIDE_FEATURE_NAMES",
+    "Calendar",
     "ConwipEnv",
     "ConwipVectorEnv",
     "Instance",
+    "Reading",
     "Risk",
     "Schedule",
     "benchmark",
@@ -31,6 +33,7 @@ __all__ = [
     "best_known_sequence",
     "cost",
     "costs",
+    "explain",
     "gantt",
     "generate",
     "generators",
@@ -40,6 +43,7 @@ __all__ = [
     "read",
     "schedule",
     "simulate",
+    "write_gantt",
     "write_schedule",
 ]
 

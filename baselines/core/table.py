@@ -77,4 +77,10 @@ class Table:
 def _tabulate(rows: list[list[str]], header: list[str], style: str) -> str:
     from tabulate import tabulate
 
-    return tabulate(rows, header, style, disable_numparse=True, colalign=["left", *["right"] * (len(header) - 1)])
+    return tabulate(
+        rows,
+        header,
+        style,
+        disable_numparse=True,
+        colalign=["left" if not i or name == "job" else "right" for i, name in enumerate(header)],
+    )

@@ -31,9 +31,9 @@ class _Tuning(NamedTuple):
 
 _TUNINGS = {
     "makespan": _Tuning(2, 0.06, True),
-    "set-ups": _Tuning(4, 0.08, True),
-    "flow-time": _Tuning(6, 0.05, False),
-    "tardiness": _Tuning(6, 0.03, False),
+    "set-ups": _Tuning(2, 0.15, True),
+    "flow-time": _Tuning(8, 0.02, False),
+    "tardiness": _Tuning(8, 0.015, False),
 }
 
 # The search can stop between any two steps, so its whole state lies in an array with these entries.

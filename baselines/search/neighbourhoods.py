@@ -81,7 +81,7 @@ def _improve_sum(line: Terms, layout: Layout, sequence: Array, cost: int, tour: 
     visit = _next_visit(tour, size, rng)
     move(sequence, visit, size - 1)
     cost = insert_last(times, cards, delays, charges, sequence, layout, cost)
-    if 2 <= visit <= SWAPS:
+    if visit >= 2:
         lay_out(times, cards, delays, charges, sequence, layout)
         position, swapped = best_move(times, cards, delays, layout, size, visit, cost - 1)
         if position >= 0:
@@ -89,10 +89,6 @@ def _improve_sum(line: Terms, layout: Layout, sequence: Array, cost: int, tour: 
             sequence[position], sequence[position + visit] = sequence[position + visit], sequence[position]
     return cost, 1
 
-
-import os
-
-SWAPS = int(os.environ.get("SWAPS", 1000))
 
 FOR_MAKESPAN = Neighbourhood(
     _makespan,

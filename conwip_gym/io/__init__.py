@@ -1,6 +1,7 @@
 """Instances from files, and schedules to files."""
 
 from conwip_gym.io.export import WRITERS, write_schedule
-from conwip_gym.io.reading import find, load, read
+from conwip_gym.io.plan_tables import release_list
+from conwip_gym.io.reading import Reading, accepted, explain, load, read
 
-__all__ = ["WRITERS", "find", "load", "read", "write_schedule"]
+__all__ = ["WRITERS", "Reading", "accepted", "explain", "load", "read", "release_list", "write_schedule"]

@@ -1,15 +1,141 @@
 """Reading instances from the files that people have."""
 
+import datetime
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from conwip_gym.datasets import bundled
-from conwip_gym.io.common import MAX_BYTES, Options
-from conwip_gym.io.sources import parse
-from conwip_gym.model import Instance
-from conwip_gym.support import whole
+from conwip_gym.io.formats import content_of, parse
+from conwip_gym.io.options import Options
+from conwip_gym.io.remarks import ColumnRole, Found, Remarks
+from conwip_gym.model import OBJECTIVES, Calendar, Instance
+
+_LOG = logging.getLogger("conwip_gym.files")
+_FIRST_ROWS = 6
+_FIELDS = ("due", "release", "weights", "families")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one instance of a file was understood. Get them from `explain`, and print them.
+
+    Attributes:
+        source: The file or the bundled name.
+        format: What kind of file it is.
+        columns: For a table, each column's `name`, `role` and `reason`. `read(roles={name: role})` overrides a role.
+        notes: What was left out or converted.
+        doubts: What may be wrong, each with the option that settles it.
+        unit: The unit of the times, if the file or an option gives it.
+        calendar: The working calendar, if the options give a start.
+        instance: The result; `None` if it is refused.
+        refusal: Why it is refused.
+    """
+
+    source: str
+    format: str
+    columns: tuple[ColumnRole, ...]
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]
+    unit: str | None
+    calendar: Calendar | None
+    instance: Instance | None
+    refusal: str | None
+
+    def __str__(self) -> str:
+        from tabulate import tabulate
+
+        line = self.instance
+        size = "" if line is None else f": {line.jobs} jobs on {line.machines} machines"
+        parts = [f"{self.source} is {self.format}{size}"]
+        if self.columns:
+            parts.append(tabulate(self.columns, ["column", "role", "because"], disable_numparse=True))
+        if line is not None:
+            fields = {name: getattr(line, name) for name in _FIELDS if getattr(line, name) is not None}
+            rows = [
+                [line.job_names[job], *line.times[job].tolist(), *(values[job] for values in fields.values())]
+                for job in range(min(line.jobs, _FIRST_ROWS))
+            ]
+            more = f"\n... and {line.jobs - _FIRST_ROWS} more" if line.jobs > _FIRST_ROWS else ""
+            parts.append(
+                tabulate(rows, ["job", *line.machine_names, *fields], disable_numparse=[0], floatfmt=".10g") + more
+            )
+        remarks = [*(f"note: {text}" for text in self.notes), *(f"warning: {text}" for text in self.doubts)]
+        return "\n\n".join([*parts, "\n".join(remarks)]).strip()
+
+
+def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
+    """How a file is read, step by step. Nothing is logged, and a table that is refused still shows its columns.
+
+    Args:
+        source: A file, or a bundled name such as `"ta001"`.
+        **options: Those of `read`.
+
+    Returns:
+        A reading for each instance.
+
+    Raises:
+        FileNotFoundError: There is no such file or name.
+        ValueError: An option is not valid, or the file is of no known format.
+    """
+    checked, file = Options(**options), Path(source)
+    line = None if file.is_file() else bundled(str(source))
+    if line is not None:
+        return [_reading(str(source), "a bundled instance", Found(line, Remarks()), line.name, checked)]
+    if not file.exists():
+        raise FileNotFoundError(f"{source} is neither a file nor a bundled instance (such as ta001 to ta120)")
+    return _explain_file(file, checked)
+
+
+def _explain_file(file: Path, options: Options) -> list[Reading]:
+    content = content_of(file)
+    try:
+        kind, found = parse(content, options)
+    except (ValueError, TypeError, RecursionError) as error:
+        raise ValueError(f"{file}: {error}") from None
+    names = [file.stem] if len(found) == 1 else [f"{file.stem}-{number + 1}" for number in range(len(found))]
+    return [_reading(str(file), kind, each, name, options) for each, name in zip(found, names, strict=True)]
+
+
+def _reading(source: str, kind: str, found: Found, name: str, options: Options) -> Reading:
+    line, remarks, refusal = found
+    calendar = None
+    try:
+        if line is not None:
+            calendar = options.calendar(remarks.unit)
+            line = _with_options(line, name, options, remarks)
+    except ValueError as error:
+        line, refusal = None, str(error)
+    notes, doubts, unit = tuple(remarks.notes), tuple(remarks.doubts), remarks.unit or options.unit
+    return Reading(source, kind, tuple(remarks.columns), notes, doubts, unit, calendar, line, refusal)
+
+
+def _with_options(line: Instance, name: str, options: Options, remarks: Remarks) -> Instance:
+    objective = options.objective or line.objective
+    if OBJECTIVES[objective].needs_field and line.due is None:
+        unread = [text for text in (*remarks.notes, *remarks.doubts) if "due dates" in text]
+        raise ValueError(
+            f"the objective {objective} needs due dates, but " + (unread[0] if unread else "there are none")
+        )
+    return line.replace(cards=options.cards or line.cards, name=line.name or name, objective=objective)
+
+
+def accepted(reading: Reading) -> Instance:
+    if reading.instance is None:
+        raise ValueError(f"{reading.source}: {reading.refusal}")
+    return reading.instance
+
+
+def _logged(readings: list[Reading]) -> list[Instance]:
+    lines = [accepted(reading) for reading in readings]
+    for text in dict.fromkeys(text for reading in readings for text in reading.notes):
+        _LOG.info("%s", text)
+    for text in dict.fromkeys(text for reading in readings for text in reading.doubts):
+        _LOG.warning("%s", text)
+    return lines
 
 
 def read(
@@ -21,10 +147,21 @@ def read(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    objective: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    quantity: str | None = None,
+    priority: str | None = None,
+    setups: str | os.PathLike[str] | None = None,
+    hidden: str | None = None,
+    unit: str | None = None,
+    start: str | datetime.date | None = None,
+    hours: str | None = None,
+    days: str | None = None,
+    dates: str | None = None,
 ) -> list[Instance]:
     """Every instance in a CSV, xlsx, JSON or benchmark text file. The content tells which, not the name.
 
-    What was left out or assumed goes to the logger `conwip_gym.files`, at level INFO.
+    Doubts go to the logger `conwip_gym.files` at level WARNING, and what was left out or converted at level INFO.
 
     Args:
         path: The file.
@@ -33,7 +170,20 @@ def read(
         columns: The columns that hold processing times, in the order of the line: by header, or by number from 1.
         sheet: The one sheet of a workbook to read.
         decimal: `"."` or `","`, for a table where `1,234` could be either.
-        encoding: For text that is neither Unicode nor Windows-1252.
+        encoding: For text whose code page is not detected right.
+        objective: That of the instances.
+        roles: What some columns mean, such as `{"Prazo": "due"}`: `machine`, `name`, `quantity`, `due`, `release`,
+            `weight`, `priority`, `family`, `setup`, `total` or `skip`; with a row an operation also `station`, `step`
+            and `unit`.
+        quantity: `"pieces"`, the default, makes a job of each piece; `"lot"` makes one of each order.
+        priority: `"low-first"`, the default, takes priority 1 for the most urgent; or `"high-first"`.
+        setups: A file of set-up times between the families or the jobs of a table.
+        hidden: `"skip"`, the default, leaves out the hidden rows of a workbook; or `"read"`.
+        unit: `"s"`, `"min"`, `"h"` or `"d"`, for times that state none.
+        start: When the plan begins, such as `"2027-03-01 08:00"`. With it, calendar dates are read.
+        hours: The working hours, such as `"8-12,12:30-16:30"`; round the clock by default.
+        days: The working days, such as `"mon-fri"`; all by default.
+        dates: `"day-first"` or `"month-first"`, where `03/04/2027` could be either.
 
     Returns:
         The instances, in the order of the file.
@@ -42,33 +192,8 @@ def read(
         ValueError: The file is damaged, too large or ambiguous. The message names the place, and any option that helps.
         OSError: It cannot be opened.
     """
-    file, options = Path(path), Options(layout, columns, decimal)
-    cards = None if cards is None else whole("cards", cards)
-    if file.is_dir():
-        raise ValueError(f"{file} is a folder, not a file")
-    with file.open("rb") as stream:
-        content = stream.read(MAX_BYTES + 1)
-    try:
-        if len(content) > MAX_BYTES:
-            raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 20} MB")
-        found = parse(content, options, encoding, sheet)
-    except (ValueError, TypeError) as error:
-        raise ValueError(f"{file}: {error}") from None
-    names = [file.stem] if len(found) == 1 else [f"{file.stem}-{number + 1}" for number in range(len(found))]
-    return [
-        line.replace(cards=cards or line.cards, name=line.name or name) for line, name in zip(found, names, strict=True)
-    ]
-
-
-def find(
-    source: str | os.PathLike[str], cards: int | None = None, layout: str | None = None, **options: Any
-) -> list[Instance]:
-    """The instances of the file `source` or, if there is no such file, the bundled one of that name."""
-    if Path(source).is_file() or (line := bundled(str(source))) is None:
-        if not Path(source).exists():
-            raise FileNotFoundError(f"{source} is neither a file nor a bundled instance (such as ta001 to ta120)")
-        return read(source, cards, layout, **options)
-    return [line if cards is None else line.with_cards(cards)]
+    options = {name: value for name, value in locals().items() if name != "path"}
+    return _logged(_explain_file(Path(path), Options(**options)))
 
 
 def load(
@@ -89,7 +214,7 @@ def load(
         FileNotFoundError: There is no such file or name.
         ValueError: The file cannot be read, or holds several instances.
     """
-    found = find(source, cards, layout, **options)
+    found = _logged(explain(source, cards=cards, layout=layout, **options))
     if len(found) > 1:
         raise ValueError(f"{source} holds {len(found)} instances; read() returns them all")
     return found[0]

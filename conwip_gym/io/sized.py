@@ -1,10 +1,16 @@
-"""Benchmark text that states its sizes: Taillard's, VRF and OR-Library pairs, bare matrices, and scheptk's tags."""
+"""Benchmark text that states its sizes: Taillard's, VRF and OR-Library pairs, bare matrices, and their appendices."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from conwip_gym.io.common import JOB_ROWS, MACHINE_ROWS, NUMBER, PASS_LAYOUT, Options, check_count, note, time_of
+from conwip_gym.io.limits import check_count
+from conwip_gym.io.options import JOB_ROWS, MACHINE_ROWS, PASS_LAYOUT, Options
+from conwip_gym.io.remarks import Remarks
 from conwip_gym.model import Instance
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_TAILLARD_HEADER = 5  # Numbers: jobs, machines, seed and two bounds.
+Table = list[list[float]]
 
 
 class _Line(NamedTuple):
@@ -13,104 +19,206 @@ class _Line(NamedTuple):
 
     @property
     def is_numeric(self) -> bool:
-        return all(map(NUMBER.fullmatch, self.words))
+        return all(map(_NUMBER.fullmatch, self.words))
 
     def times(self) -> list[float]:
-        return [time_of(word, f"line {self.number}, column {column}") for column, word in enumerate(self.words, 1)]
+        return [self._time(column, word) for column, word in enumerate(self.words, 1)]
+
+    def _time(self, column: int, word: str) -> float:
+        place = f"line {self.number}, column {column}"
+        if not _NUMBER.fullmatch(word):
+            raise ValueError(f"{place}: {word[:40]!r} is not a number")
+        value = int(word) if word.isdigit() and len(word) < 19 else float(word)
+        if not 0 <= value < float("inf"):
+            raise ValueError(f"{place}: {word[:40]} is {'negative' if value < 0 else 'not finite'}")
+        return value
 
 
-def read_tags(text: str) -> list[Instance]:
-    tags = dict(re.findall(r"\[(\w+)=([^\[\]]*)\]", text))
-    if not all(tags.get(name, "").strip().isdecimal() for name in ("JOBS", "MACHINES")) or "PT" not in tags:
-        raise ValueError("a scheptk file needs the tags [JOBS=n], [MACHINES=m] and [PT=...]")
-    jobs, machines = int(tags["JOBS"]), int(tags["MACHINES"])
-    check_count(jobs, machines)
-    rows = [
-        [time_of(word.strip(), f"PT row {row}, column {column}") for column, word in enumerate(words.split(","), 1)]
-        for row, words in enumerate(tags["PT"].split(";"), 1)
-    ]
-    if len(rows) != machines or any(len(row) != jobs for row in rows):
-        raise ValueError(f"PT does not hold {machines} rows of {jobs} times")
-    if others := sorted(tags.keys() - {"JOBS", "MACHINES", "PT"}):
-        note("tags left out: %s", ", ".join(others))
-    return [Instance(list(zip(*rows, strict=True)))]
+class _Header(NamedTuple):
+    jobs: int
+    machines: int
+    place: str
+    on_two_lines: bool
+    is_taillards: bool  # Then the sizes are known to be in this order, and a row is a machine.
+    width: int  # Of the line that follows.
 
 
-def read_sized(text: str, options: Options) -> list[Instance]:
-    """Every instance of the text; none if its first numbers are not sizes."""
-    lines = [
-        _Line(number, words)
-        for number, line in enumerate(text.splitlines(), 1)
-        if (words := line.split("#")[0].split())
-    ]
-    instances: list[Instance] = []
-    at, name = 0, ""
-    while at < len(lines):
-        line = lines[at]
-        if instances and line.words[0].lower() == "reldue":
-            note("left out: the release and due dates from line %d", line.number)
-            at += 1 + instances[-1].jobs
-        elif not line.is_numeric:
-            name = line.words[1] if len(line.words) == 2 and line.words[0] == "instance" else name
-            at += 1
-        elif block := _block(lines, at, options, first=not instances):
-            instances.append(Instance(block[0], name=name))
-            at, name = block[1], ""
-        elif instances:
-            raise ValueError(f"line {line.number} has numbers beyond the sizes that its header gives")
-        else:
-            break
-    return instances
+class _Reader:
+    def __init__(self, text: str, options: Options, remarks: Remarks) -> None:
+        numbered = enumerate((line.split("#")[0].split() for line in text.splitlines()), 1)
+        self.lines = [_Line(number, words) for number, words in numbered if words]
+        self.at, self.options, self.remarks = 0, options, remarks
 
+    def instances(self) -> list[Instance]:
+        found: list[Instance] = []
+        name, label = "", None
+        while self.at < len(self.lines):
+            line = self.lines[self.at]
+            if found and line.words[0].lower() in ("reldue", "ssd"):
+                self.at += 1
+                read = self._due_dates if line.words[0].lower() == "reldue" else self._setups
+                found[-1] = found[-1].replace(**read(found[-1], f"the block in line {line.number}"))
+            elif not line.is_numeric:
+                name = line.words[1] if len(line.words) == 2 and line.words[0] == "instance" else name
+                self.at, label = self.at + 1, line
+            elif header := self._header(first=not found):
+                found.append(self._instance(header).replace(name=name))
+                name, label = "", None
+            elif not found:
+                break
+            elif label is None:
+                raise ValueError(f"line {line.number} has numbers beyond the sizes that its header gives")
+            else:
+                self._skip_numbers(label)
+        return found
 
-def _block(lines: list[_Line], at: int, options: Options, first: bool) -> tuple[list[list[float]], int] | None:
-    """The times of the instance whose header stands at `at`, and where it ends."""
-    header, place = lines[at].words, f"line {lines[at].number}"
-    split = len(header) == 1 and at + 1 < len(lines) and len(lines[at + 1].words) == 1
-    header, at = (header + lines[at + 1].words, at + 2) if split else (header, at + 1)
-    if not 2 <= len(header) <= 5 or not all(word.isdecimal() for word in header):
-        return None
-    n, m = int(header[0]), int(header[1])
-    taillard = at < len(lines) and " ".join(lines[at].words).lower().startswith("processing times")
-    at += taillard
-    width = len(lines[at].words) if at < len(lines) else 0
-    if first and not taillard and width == (1 if split else len(header)):
-        # As wide as the next line, so perhaps just the first row of a plain table.
-        rest = len(lines) - at
-        fits = (
-            (width == m and rest == n) or (width == n and rest == m) or (width == 2 * m and lines[at].words[0] == "0")
-        )
-        if not fits or (split and options.layout):
+    def _skip_numbers(self, label: _Line) -> None:
+        self.remarks.doubt(f"the numbers under {' '.join(label.words)[:40]!r} are no instance, and are left out")
+        while self.at < len(self.lines) and self.lines[self.at].is_numeric:
+            self.at += 1
+
+    def _widths(self, at: int) -> list[int]:
+        return [len(line.words) for line in self.lines[at:]]
+
+    def _header(self, first: bool) -> _Header | None:
+        """The sizes at the current line, which is then passed; `None` if it holds none."""
+        lines, at = self.lines, self.at
+        on_two_lines = [len(line.words) for line in lines[at : at + 2]] == [1, 1]
+        words = [word for line in lines[at : at + 1 + on_two_lines] for word in line.words]
+        if not 2 <= len(words) <= _TAILLARD_HEADER or not all(map(str.isdecimal, words)):
             return None
-    if first and not width and n * m < 10**6:
+        at += 1 + on_two_lines
+        announced = at < len(lines) and " ".join(lines[at].words).lower().startswith("processing times")
+        at += announced
+        width = len(lines[at].words) if at < len(lines) else 0
+        is_taillards = announced or len(words) == _TAILLARD_HEADER
+        header = _Header(
+            int(words[0]), int(words[1]), f"line {lines[self.at].number}", on_two_lines, is_taillards, width
+        )
+        as_wide = width == (1 if on_two_lines else len(words))  # So perhaps just the first row of a plain table.
+        if first and as_wide and not announced and not self._fits(header, at):
+            return None
+        if first and not width and header.jobs * header.machines < 10**6:
+            return None
+        check_count(header.jobs, header.machines)
+        if not header.jobs * header.machines:
+            raise ValueError(
+                f"{header.place} gives the sizes {words[0]} and {words[1]}; an instance needs a job and a machine"
+            )
+        self.at = at
+        return header
+
+    def _fits(self, header: _Header, at: int) -> bool:
+        """Whether the rows from `at` are as many as the header says, and then the file or that instance ends."""
+        jobs, machines = header.jobs, header.machines
+        if header.on_two_lines and self._has_due_blocks(header, at):
+            return True
+        if header.width == 2 * machines and self.lines[at].words[0] == "0":
+            return True
+        counts = [count for count, width in ((jobs, machines), (machines, jobs)) if width == header.width]
+        if not counts or (header.on_two_lines and self.options.layout):
+            return False
+        end = at + counts[0]
+        if end >= len(self.lines):
+            return end == len(self.lines)
+        after = self.lines[end]
+        return not after.is_numeric or after.number > self.lines[end - 1].number + 1 or self._is_next_instance(end)
+
+    def _is_next_instance(self, at: int) -> bool:
+        """Whether sizes and as many rows follow each other from `at` to the end."""
+        while at < len(self.lines) and len(words := self.lines[at].words) == 2 and all(map(str.isdecimal, words)):
+            if at + 1 == len(self.lines) or len(self.lines[at + 1].words) != int(words[1]):
+                return False
+            at += 1 + int(words[0])
+        return at == len(self.lines)
+
+    def _rows(self, count: int, width: int, source: str) -> list[_Line]:
+        rows = self.lines[self.at : self.at + count]
+        for line in rows:
+            if len(line.words) != width:
+                raise ValueError(f"line {line.number} has {len(line.words)} entries, but {source} calls for {width}")
+        if len(rows) < count:
+            raise ValueError(f"{source} calls for {count} rows of times, but only {len(rows)} follow")
+        self.at += count
+        return rows
+
+    def _table(self, count: int, width: int, source: str) -> Table:
+        return [line.times() for line in self._rows(count, width, source)]
+
+    def _instance(self, header: _Header) -> Instance:
+        jobs, machines, place = header.jobs, header.machines, header.place
+        if header.on_two_lines and (line := self._with_further_fields(header)):
+            return line
+        routes = [list(range(machines)), list(range(1, machines + 1))]
+        if header.width != 2 * machines or (header.width == jobs and self.lines[self.at].times()[::2] not in routes):
+            return Instance(self._matrix(header))
+        rows = self._rows(jobs, header.width, place)
+        for row in (row for row in rows if row.times()[::2] not in routes):
+            raise ValueError(f"line {row.number} does not visit the machines in order, so this is no flow shop")
+        return Instance([row.times()[1::2] for row in rows])
+
+    def _matrix(self, header: _Header) -> Table:
+        jobs, machines, layout = header.jobs, header.machines, self.options.layout
+        by_machine = header.width == jobs
+        table = self._table(*((machines, jobs) if by_machine else (jobs, machines)), header.place)
+        if layout is None and jobs == machines > 1 and not header.is_taillards:
+            raise ValueError(
+                f"the matrix is square ({jobs} x {jobs}), so its rows may be jobs or machines; {PASS_LAYOUT}"
+            )
+        swappable = f"the sizes {jobs} and {machines} may be jobs and machines, or the reverse"
+        if layout is None and header.on_two_lines and jobs != machines:
+            raise ValueError(f"{swappable}; {PASS_LAYOUT}")
+        if layout is None and jobs < machines and not header.is_taillards:
+            self.remarks.doubt(
+                f"{swappable}; they are read as {jobs} jobs on {machines} machines, unless you {PASS_LAYOUT}"
+            )
+        layout = layout or (MACHINE_ROWS if by_machine else JOB_ROWS)
+        self.remarks.note(f"one row a {layout.removesuffix('-rows')}")
+        return table if layout == JOB_ROWS else [list(job) for job in zip(*table, strict=True)]
+
+    def _has_due_blocks(self, header: _Header, at: int) -> bool:
+        """A seed, and then three lines a job: its number, its due date and its times."""
+        widths = self._widths(at)
+        return (
+            header.machines > 1
+            and len(widths) == 1 + 3 * header.jobs
+            and widths[1:] == [1, 1, header.machines] * header.jobs
+        )
+
+    def _with_further_fields(self, header: _Header) -> Instance | None:
+        """The layouts that have no labels, and are known by the widths of all their lines."""
+        jobs, machines, place, widths = header.jobs, header.machines, header.place, self._widths(self.at)
+        if self._has_due_blocks(header, self.at):
+            blocks, self.at = self.lines[self.at + 1 :], len(self.lines)
+            return Instance([line.times() for line in blocks[2::3]], due=[line.times()[0] for line in blocks[1::3]])
+        if len(widths) == 1 + jobs and widths == [jobs] + [machines] * jobs and jobs != machines:
+            (due,) = self._table(1, jobs, place)
+            return Instance(self._table(jobs, machines, place), due=due)
+        if len(widths) == jobs + machines * jobs and widths == [machines] * jobs + [jobs] * (machines * jobs):
+            times = self._table(jobs, machines, place)
+            return Instance(times, setups=[self._table(jobs, jobs, place) for _ in range(machines)])
         return None
-    check_count(n, m)
-    if not n * m:
-        raise ValueError(f"{place} gives the sizes {n} and {m}; an instance needs a job and a machine")
 
-    def rows(count: int, size: int) -> list[list[float]]:
-        for line in lines[at : at + count]:
-            if len(line.words) != size:
-                raise ValueError(f"line {line.number} has {len(line.words)} entries, but {place} calls for {size}")
-        if len(lines) - at < count:
-            raise ValueError(f"{place} calls for {count} rows of times, but only {len(lines) - at} follow")
-        return [line.times() for line in lines[at : at + count]]
+    def _due_dates(self, line: Instance, source: str) -> dict[str, Any]:
+        """A row a job: its release, its due date, and its weights of earliness and tardiness; -1 for none."""
+        rows = self._rows(line.jobs, 4, source)
+        fields = {}
+        for name, column in (("release", 0), ("due", 1), ("weights", 3)):
+            if any(row.words[column] != "-1" for row in rows):
+                default = "0" if name == "release" else "-1"
+                words = [[default if word == "-1" else word] for word in (row.words[column] for row in rows)]
+                fields[name] = [_Line(row.number, word).times()[0] for row, word in zip(rows, words, strict=True)]
+        return fields
 
-    routes = [list(range(m)), list(range(1, m + 1))]
-    if width == 2 * m and (width != n or lines[at].times()[::2] in routes):
-        pairs = rows(n, width)
-        for line, row in zip(lines[at : at + n], pairs, strict=True):
-            if row[::2] not in routes:
-                raise ValueError(f"line {line.number} does not visit the machines in order, so this is no flow shop")
-        return [row[1::2] for row in pairs], at + n
+    def _setups(self, line: Instance, source: str) -> dict[str, Any]:
+        """Ruiz's layout: for each machine a label such as `M0`, and a matrix from job to job."""
+        matrices = []
+        for _ in range(line.machines):
+            self.at += self.at < len(self.lines) and not self.lines[self.at].is_numeric
+            matrices.append(self._table(line.jobs, line.jobs, source))
+        return {"setups": matrices}
 
-    count, size = (m, n) if width == n else (n, m)
-    table, layout = rows(count, size), options.layout
-    if layout is None and n == m > 1 and not (taillard or len(header) == 5):
-        raise ValueError(f"the matrix is square ({n} x {n}), so its rows may be jobs or machines; {PASS_LAYOUT}")
-    if layout is None and split and n != m:
-        raise ValueError(f"the sizes {n} and {m} may be jobs and machines, or the reverse; {PASS_LAYOUT}")
-    layout = layout or (MACHINE_ROWS if width == n else JOB_ROWS)
-    if first:
-        note("one row a %s", layout.removesuffix("-rows"))
-    return (table if layout == JOB_ROWS else [list(job) for job in zip(*table, strict=True)]), at + count
+
+def read_sized(text: str, options: Options, remarks: Remarks) -> list[Instance]:
+    """Every instance of the text; none if its first numbers are not sizes."""
+    return _Reader(text, options, remarks).instances()

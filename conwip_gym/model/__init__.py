@@ -1,16 +1,19 @@
 """The line itself: instances, sequences, their costs and their schedules."""
 
 from conwip_gym.model.evaluation import cost, cost_of, costs, makespan, makespans, narrowest_type
-from conwip_gym.model.identity import OPTIONAL_FIELDS, describe, without_spare_cards
+from conwip_gym.model.identity import OPTIONAL_FIELDS, describe, given_fields, without_spare_cards
 from conwip_gym.model.instance import Instance, checked_instance, terms
 from conwip_gym.model.kernel_form import Terms
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.schedules import Schedule, is_late, schedule
 from conwip_gym.model.sequences import checked_sequence
+from conwip_gym.model.working_time import SECONDS, Calendar, moment, shown, tidy
 
 __all__ = [
     "OBJECTIVES",
     "OPTIONAL_FIELDS",
+    "SECONDS",
+    "Calendar",
     "Instance",
     "Schedule",
     "Terms",
@@ -20,11 +23,15 @@ __all__ = [
     "cost_of",
     "costs",
     "describe",
+    "given_fields",
     "is_late",
     "makespan",
     "makespans",
+    "moment",
     "narrowest_type",
     "schedule",
+    "shown",
     "terms",
+    "tidy",
     "without_spare_cards",
 ]

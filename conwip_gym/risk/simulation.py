@@ -14,6 +14,7 @@ _MOST_RUNS = 100_000_000
 _MOST_CV = 100
 _LEAST_CV = 1e-12  # Less than this changes no time by a digit that matters.
 _MOST_FAILURES = 1e12  # Expected in one operation.
+_QUICK_TIMES = 50_000_000
 _TIMES_AT_ONCE = 2**15  # So many fit the processor's cache.
 
 
@@ -64,6 +65,11 @@ def simulate(
         if line.due is not None:
             late[order] += is_late(leave, line.due[order]).sum(axis=0)
     return Risk(plan, makespans, costs, None if line.due is None else late / runs)
+
+
+def quick_runs(line: Instance) -> int:
+    """As many runs as take a second or two."""
+    return min(10_000, max(200, _QUICK_TIMES // line.times.size))
 
 
 def check_randomness(cv: float, mtbf: float | None, mttr: float | None) -> None:

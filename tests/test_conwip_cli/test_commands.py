@@ -1,10 +1,13 @@
 import json
 import os
 import shlex
+from pathlib import Path
 
 import pytest
 from oracle import span
 
+import agents
+import baselines
 from conwip_cli import main
 from conwip_gym import load
 
@@ -23,7 +26,7 @@ def test_solve_answers_a_planner(conwip):
     assert all(
         text in out for text in ("=1+1, [red]", "Makespan     11", "19 (this order is 42.1% shorter)", "is optimal")
     )
-    assert all(text in err for text in ("2 jobs on 2 machines", "columns left out: Due"))
+    assert all(text in err for text in ("2 jobs on 2 machines", "machines: Saw, Paint"))
     assert {"plan.xlsx", "plan.png"} <= set(os.listdir())
 
 
@@ -57,6 +60,11 @@ def test_paper(conwip):
     [
         ("solve ta001 --method conwip-nhe", "did you mean 'conwip-neh'"),
         ("solve", "NAME_OR_FILE"),
+        ("solve ta001 --objective tardiness", "needs due dates"),
+        ("solve ta001 --mtbf 5", "both mtbf and mttr"),
+        ("solve jobs.csv --role Due", "--role takes"),
+        ("solve jobs.csv --role Due=dew", "did you mean 'due'"),
+        ("solve jobs.csv --start tomorrow", "2027-03-01"),
         ("solve ta999", "neither a file nor"),
         ("solve .", "folder"),
         ("solve ta001 --cards 0", "--cards"),
@@ -77,3 +85,61 @@ def test_a_mistake_gives_one_plain_line(conwip, command, message):
     status, out, err = conwip(command)
     assert (status, out, len(err.splitlines())) == (2, "", 1)
     assert message in err
+
+
+def test_solve_leads_with_the_release_list_and_speaks_of_ignored_due_dates(conwip):
+    out = conwip("solve jobs.csv --cards 2 --method ig")[1]
+    assert [row.split() for row in out.splitlines()[3:5]] == [
+        ["1", "=1+1", "1", "0", "10", "9", "1"],
+        ["2", "[red]", "2", "0", "11", "9", "2"],
+    ]
+    assert all(text in out for text in ("Late orders  2 of 2; 2 in the given order", "--objective tardiness"))
+    out = conwip("solve jobs.csv --objective tardiness --iterations 3")[1]
+    assert all(text in out for text in ("Tardiness    3", "11 (this order is 72.7% lower)"))
+    assert "--objective" not in out
+
+
+def test_a_long_list_is_cut_short_unless_asked_for(conwip):
+    short, whole = (conwip(f"solve ta061 --method spt {flag}")[1] for flag in ("", "--all"))
+    assert "70 more" in short
+    assert len(whole.splitlines()) - len(short.splitlines()) == 68
+
+
+def test_dates_in_and_dates_out(conwip):
+    Path("dated.csv").write_text("Job,Due,Saw (h)\nA,2027-03-08,9\nB,2027-03-05,2\n", "utf-8")
+    status, _, err = conwip("solve dated.csv --objective tardiness")
+    assert (status, "--start" in err) == (2, True)
+    out = conwip("solve dated.csv --objective tardiness --iterations 3 --start 2027-03-05 --hours 8-16 --days mon-fri")[
+        1
+    ]
+    assert " ".join(out.splitlines()[4].split()[6:9]) == "Mon 2027-03-08 11:00"
+    assert "Late orders  0 of 2; 1 in" in out
+
+
+def test_risk(conwip):
+    command = "solve jobs.csv --method spt --objective tardiness --cv 0.3 --mtbf 50 --mttr 2"
+    out = conwip(f"{command} --risk-plot risk.png")[1]
+    assert all(
+        text in out for text in ("chance of being late", "makespan in 10,000 runs: median", "tardiness in 10,000")
+    )
+    risk = json.loads(conwip(f"{command} --json")[1])["risk"]
+    assert 0 < risk["late_chance"][0] < risk["late_chance"][1] <= 1
+    assert Path("risk.png").exists()
+
+
+def test_check_shows_the_reading_also_of_a_refused_file(conwip):
+    status, out, _ = conwip("check jobs.csv --role Saw=weight --role Paint=machine")
+    assert (status, out.splitlines()[6].split()) == (0, ["Saw", "weight", "as", "given"])
+    Path("blank.csv").write_text("Job,Saw,Paint\nA,1,\nB,2,3\n", "utf-8")
+    status, out, err = conwip("check blank.csv")
+    assert (status, "Paint     machine" in out, "is blank" in err) == (2, True, True)
+
+
+def test_compare_and_cards_take_the_objective(conwip):
+    assert "flow time" in conwip("compare ta001 --objective flow-time --methods lr,wspt")[1]
+    assert "RDI" in conwip("compare --set tardiness --methods edd,conwip-neh")[1]
+    assert "tardiness" in conwip("cards jobs.csv --objective tardiness --iterations 3")[1]
+
+
+def test_the_help_lists_every_method(conwip):
+    assert all(f"  {name} " in conwip("solve --help")[1] for name in (*baselines.METHODS, *agents.METHODS))

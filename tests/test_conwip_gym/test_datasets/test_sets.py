@@ -42,7 +42,7 @@ def test_every_record_has_its_cost(name):
 def test_the_wider_sets_never_change():
     sets = [benchmark(name) for name in ("flow-time", "tardiness", "setups")]
     assert [len({line.times.tobytes() for line in lines}) for lines in sets] == [36] * 3
-    assert digest(repr([describe(line) for lines in sets for line in lines])) == "DIGEST"
+    assert digest(repr([describe(line) for lines in sets for line in lines])) == "6ef8fe13e4171bc6"
 
 
 def test_a_best_known_value_belongs_to_its_objective_and_fields():

@@ -1,9 +1,12 @@
 import csv
 import io
+from datetime import datetime
 
 import openpyxl
+from hypothesis import given
+from oracle import any_lines
 
-from conwip_gym import Instance, load, schedule, write_schedule
+from conwip_gym import Calendar, Instance, load, schedule, write_schedule
 
 LINE = Instance(
     [[2, 4], [2, 4], [2, 2]], 1, name="$x^$", job_names=["=1+1", "[red]", "$x^$"], machine_names=["$x^$", "Ö"]
@@ -23,3 +26,25 @@ def test_sheets_keep_names_as_text(tmp_path):
     page = openpyxl.load_workbook(tmp_path / "plan.xlsx").active
     assert (page["A2"].value, page["A2"].data_type, page["E7"].value) == ("=1+1", "s", 16)
     assert (load(tmp_path / "plan.json"), load(tmp_path / "plan.json").job_names) == (LINE, LINE.job_names)
+
+
+@given(any_lines())
+def test_json_gives_every_field_back(tmp_path_factory, line):
+    path = tmp_path_factory.mktemp("plans") / "plan.json"
+    write_schedule(schedule(line, range(line.jobs)), path)
+    assert load(path) == line
+
+
+def test_the_workbook_has_the_release_list_and_the_summary(tmp_path):
+    line = LINE.replace(due=[7, 30, 4])
+    write_schedule(
+        schedule(line, [2, 0, 1]), tmp_path / "plan.xlsx", Calendar("2027-03-05 14:00", "h", "8-16", "mon-fri")
+    )
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames == ["schedule", "release list", "summary"]
+    assert next(book["schedule"].values)[:5] == ("job", "machine", "card", "start", "finish")
+    monday = [datetime(2027, 3, 8, hour) for hour in (10, 16, 13)]
+    assert list(book["release list"].values)[2] == (2, "=1+1", 1, *monday, 3)
+    assert book["release list"]["B3"].data_type == "s"
+    assert ("late orders", 1, 1) in book["summary"].values
+    assert all(page.print_title_rows == "$1:$1" and page.sheet_properties.pageSetUpPr.fitToPage for page in book)

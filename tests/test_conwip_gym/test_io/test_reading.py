@@ -1,19 +1,12 @@
+import json
+
 import openpyxl
 import pytest
 
-from conwip_gym import load, read
+from conwip_gym import Instance, load, read
 
 TIMES = [[5, 7], [3, 9], [8, 2]]
 TABLE = "Job,Säge,Lack\nA,5,7.5\nB,3,9\nÄ,8,2\n"
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(content, encoding="utf-8"):
-        (tmp_path / "line.txt").write_bytes(content.encode(encoding))
-        return tmp_path / "line.txt"
-
-    return write
 
 
 @pytest.mark.parametrize(
@@ -90,11 +83,11 @@ def test_an_ambiguous_layout_is_refused_until_named(file, text):
     [
         ("Job,a,b\nA,1,2\n\nB,,4", r"row 4, column 2 \(a\) is blank"),
         ("Job,a,b\nA,1,x\nB,3,4", r"row 2, column 3 \(b\): 'x' is not a number"),
-        ("Job,a,b\nA,1,2 min\nB,3,4 min", "'2 min' is not a number"),
+        ("Job,a,b\nA,1,2 mn\nB,3,4 mn", "'2 mn' is not a number"),
         ("1,x,3\n4,5,6\n7,8,9", "row 1, column 2"),
         ("Job,a,b\nA,1,-2", "-2 is negative"),
         ("Job,a,b\nA,1,2\nB,3,4,5", "no header"),
-        ("Job,Frist,M1,M2\nA,90,1,2", "'Frist' is not named like"),
+        ("Job,Xyz,M1,M2\nA,90,1,2", "'Xyz' is not named like"),
         ("Job;a;b\nA;1.200;2\nB;3;4", "decimal="),
         ("1,5,5\n2,6,6\n3,7,1\n4,2,2", "columns="),
         ("4 3\n1 2 3\n4 5 6", "only 2 follow"),
@@ -135,3 +128,29 @@ def test_a_workbook(tmp_path):
     book.save(tmp_path / "plan.xlsx")
     line = load(tmp_path / "plan.xlsx")
     assert (line.times.tolist(), line.job_names, line.machine_names) == (TIMES, ("A", "B", "C"), ("Saw", "Paint"))
+
+
+FIELDS = {"due": [9, 20, 14], "weights": [2, 1, 3], "release": [0, 4, 1]}
+SETUPS = [[[0, 1, 2], [3, 0, 4], [5, 6, 0]], [[0, 7, 8], [9, 0, 1], [2, 3, 0]]]
+MATRICES = ["\n".join(" ".join(map(str, row)) for row in matrix) for matrix in SETUPS]
+PAIRS = "3 2\n0 5 1 7\n0 3 1 9\n0 8 1 2\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        (json.dumps({"times": TIMES, **FIELDS, "objective": "tardiness"}), FIELDS | {"objective": "tardiness"}),
+        (
+            json.dumps({"times": TIMES, "dueDates": ["9", "20", "14"], "setup_times": SETUPS}),
+            {"due": FIELDS["due"], "setups": SETUPS},
+        ),
+        ("[JOBS=3]\n[MACHINES=2]\n[PT=5,3,8;7,9,2]\n[DD=9,20,14]\n[W=2,1,3]\n[R=0,4,1]", FIELDS),
+        (PAIRS + "Reldue\n-1 9 -1 2\n4 20 -1 1\n1 14 -1 3\n", FIELDS),
+        (PAIRS + f"SSD\nM0\n{MATRICES[0]}\nM1\n{MATRICES[1]}\n", {"setups": SETUPS}),
+        (f"3\n2\n5 7\n3 9\n8 2\n{MATRICES[0]}\n{MATRICES[1]}\n", {"setups": SETUPS}),
+        ("3\n2\n9 20 14\n5 7\n3 9\n8 2\n", {"due": FIELDS["due"]}),
+        ("n = 3; % jobs\n m = 2;\np = [| 5, 3, 8 | 7, 9, 2 |];\ndue = [9, 20, 14];", {"due": FIELDS["due"]}),
+    ],
+)
+def test_further_fields(file, text, fields):
+    assert load(file(text)) == Instance(TIMES, **fields)

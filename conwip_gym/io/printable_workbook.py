@@ -1,0 +1,54 @@
+"""Tables as an xlsx workbook that is ready to print."""
+
+import datetime
+import io
+from typing import Any
+
+_MOST_ROWS = 1_048_576
+_WIDEST = 45  # Characters.
+
+
+def workbook_of(sheets: dict[str, list[list[Any]]], title: str) -> bytes:
+    """A sheet for each table, whose first row is its header."""
+    import openpyxl
+
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.worksheets[0])
+    for name, rows in sheets.items():
+        if len(rows) > _MOST_ROWS:
+            raise ValueError(f"the sheet {name!r} would have {len(rows):,} rows, more than a workbook holds; write CSV")
+        page = book.create_sheet(name)
+        _fill(page, rows)
+        _lay_out(page, rows, title)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _fill(page: Any, rows: list[list[Any]]) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            if isinstance(value, str):
+                page.cell(number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"  # Never a formula.
+            elif isinstance(value, datetime.datetime):
+                page.cell(number, column, value).number_format = "yyyy-mm-dd hh:mm"
+            else:
+                page.cell(number, column, value)
+
+
+def _lay_out(page: Any, rows: list[list[Any]], title: str) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    for head, values in zip(page[1], zip(*rows, strict=True), strict=True):
+        is_text = isinstance(values[1], str)
+        head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="DDE4EE")
+        head.alignment = Alignment(horizontal="left" if is_text else "right")
+        page.column_dimensions[head.column_letter].width = min(3 + max(len(str(x or "")) for x in values), _WIDEST)
+    page.freeze_panes, page.print_title_rows = "A2", "1:1"
+    page.print_options.gridLines = True
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    page.page_setup.fitToHeight = 0  # One page wide, and as many long as it takes.
+    shown = "".join(letter for letter in title[:100] if letter.isprintable())
+    page.oddHeader.left.text, page.oddHeader.right.text = shown.replace("&", "&&"), "&A"
+    page.oddFooter.center.text = "&P / &N"

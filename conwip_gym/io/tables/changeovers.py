@@ -1,0 +1,123 @@
+"""Set-up times from a second sheet or file: a matrix from family to family, or a list of such pairs."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from conwip_gym.io.remarks import Remarks
+from conwip_gym.io.tables.cells import BLANK, Kind
+from conwip_gym.io.tables.columns import Column, Row, decimal_mark
+from conwip_gym.io.tables.durations import Durations
+from conwip_gym.io.tables.words import Heading, fold
+from conwip_gym.support import Array, check_memory
+
+_EVERY_MACHINE = ""
+
+
+class Page(NamedTuple):
+    """A sheet of a workbook, or a whole text file."""
+
+    title: str
+    rows: list[Row]
+    usual_mark: str = "."  # The decimal mark that goes with its delimiter.
+
+
+def holds_changeovers(page: Page) -> bool:
+    return bool(Heading(page.title).mentions("setup")) or _is_list(_columns(page)) or _is_matrix(_columns(page))
+
+
+def _columns(page: Page) -> list[Column]:
+    rows = [row for row in page.rows if len(row.filled) > 1]
+    if len(rows) < 2:
+        return []
+    body, columns = rows[1:], []
+    for index in range(max(len(row.cells) for row in rows)):
+        label, *cells = (row.cells[index] if index < len(row.cells) else BLANK for row in rows)
+        if label.text or any(cell.text for cell in cells):
+            columns.append(Column(label.text, cells, index + 1, [row.number for row in body]))
+    return columns
+
+
+def _find(columns: list[Column], meaning: str) -> Column | None:
+    return next((column for column in columns if column.heading.says(meaning, ("family", "name"))), None)
+
+
+def _is_list(columns: list[Column]) -> bool:
+    return None not in (_find(columns, "from"), _find(columns, "to"))
+
+
+def _is_matrix(columns: list[Column]) -> bool:
+    """Whether its rows have the labels of its columns, and these are more than numbers."""
+    if len(columns) < 3 or columns[0].has_amounts:
+        return False
+    return {fold(text) for text in columns[0].texts} == {fold(column.label) for column in columns[1:]}
+
+
+class Changeovers:
+    def __init__(self, pages: list[Page], durations: Durations, decimal: str | None) -> None:
+        self._times: dict[tuple[str, str, str], float] = {}  # By machine, from and to.
+        for page in pages:
+            columns = _columns(page)
+            try:
+                if len(columns) < 2:
+                    raise ValueError("it needs a row and a column for each family, or the columns From, To and Time")
+                mark = decimal or decimal_mark(columns, page.usual_mark)
+                read = self._read_list if _is_list(columns) else self._read_matrix
+                read(columns, Heading(page.title), replace(durations, mark=mark, unit_column=None))
+            except ValueError as error:
+                raise ValueError(f"the set-ups in {page.title!r}: {error}") from None
+        self._labels = {label for _, *pair in self._times for label in pair}
+
+    def _put(self, machine: str, before: str, after: str, column: Column, index: int, durations: Durations) -> None:
+        if column.cells[index].kind is Kind.BLANK and fold(before) == fold(after):
+            return
+        key, time = (machine, fold(before), fold(after)), durations.time(column, index, "write 0 for no set-up")
+        if self._times.setdefault(key, time) != time:
+            raise ValueError(f"{column.place(index)} gives a second time from {before} to {after}")
+
+    def _read_list(self, columns: list[Column], title: Heading, durations: Durations) -> None:
+        before, after, station = (_find(columns, meaning) for meaning in ("from", "to", "station"))
+        assert before is not None
+        assert after is not None
+        for column in (x for x in columns if x not in (before, after, station) and x.has_amounts):
+            for index in range(len(column.cells)):
+                machine = fold(station.texts[index]) if station else _machine_in(column.heading) or _machine_in(title)
+                self._put(machine, before.texts[index], after.texts[index], column, index, durations)
+
+    def _read_matrix(self, columns: list[Column], title: Heading, durations: Durations) -> None:
+        first, *others = columns
+        for column in others:
+            with_unit = replace(column, label="", unit=first.heading.unit or title.unit)
+            for index, before in enumerate(first.texts):
+                self._put(_machine_in(title), before, column.label, with_unit, index, durations)
+
+    def knows(self, labels: list[str]) -> bool:
+        return {fold(label) for label in labels} <= self._labels
+
+    def table(self, families: list[str], machines: list[str] | None, count: int, remarks: Remarks) -> Array:
+        """(machines, families, families). A time that names no machine holds for all that have none of their own."""
+        check_memory(f"set-ups of {len(families):,} families", 40 * count * len(families) ** 2)
+        names = machines or [f"M{number + 1}" for number in range(count)]
+        keys, own = [fold(name) for name in names], {machine for machine, _, _ in self._times}
+        if len(own) == 1 and not own & {_EVERY_MACHINE, *keys}:
+            self._times = {(_EVERY_MACHINE, *pair): time for (_, *pair), time in self._times.items()}  # type: ignore[misc]
+            own = {_EVERY_MACHINE}
+        if unknown := sorted(own - {_EVERY_MACHINE, *keys}):
+            raise ValueError(f"there are set-ups for {unknown[0]!r}, but the machines are {', '.join(names)}")
+        sources = [key if key in own else _EVERY_MACHINE for key in keys]
+        served = [name for name, source in zip(names, sources, strict=True) if source in own]
+        remarks.note(f"set-ups from a row's family to a column's, on {', '.join(served)}")
+        return np.array(
+            [[[self._time(x, a, b) if x in own else 0 for b in families] for a in families] for x in sources]
+        )
+
+    def _time(self, machine: str, before: str, after: str) -> float:
+        time = self._times.get((machine, fold(before), fold(after)), 0 if before == after else None)
+        if time is None:
+            raise ValueError(f"the set-ups give no time from {before!r} to {after!r}")
+        return time
+
+
+def _machine_in(heading: Heading) -> str:
+    return heading.without("setup", "time", "filler", "s", "min", "h")

@@ -1,0 +1,135 @@
+"""The rows of a file, and the columns under its header."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from conwip_gym.io.limits import check_count
+from conwip_gym.io.tables.cells import Cell, Kind, cell_of
+from conwip_gym.io.tables.words import Heading
+
+_MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
+
+
+class Row(NamedTuple):
+    number: int  # In the file, from 1.
+    cells: list[Cell]
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.kind is not Kind.BLANK]
+
+
+def rows_of(source: Iterable[Sequence[Any]]) -> list[Row]:
+    """The rows that are neither empty nor a `# comment`."""
+    rows, widest = [], 0
+    for number, raw in enumerate(source, 1):
+        row = Row(number, [cell_of(entry) for entry in raw])
+        filled = row.filled
+        if filled and not (len(filled) == 1 and row.cells[0].text.startswith("# ")):
+            rows.append(row)
+            widest = max(widest, len(raw))
+            check_count(len(rows), widest)
+    return rows
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    label: str  # From the header; empty without one.
+    cells: list[Cell]
+    number: int  # In the file, from 1.
+    rows: list[int]  # The same of each cell.
+    unit: str | None = None  # From another row of the header.
+    turned: bool = False  # Whether it is a row of the file.
+
+    @property
+    def key(self) -> str:
+        """What the user calls it in an option."""
+        return self.label or str(self.number)
+
+    @cached_property
+    def heading(self) -> Heading:
+        return Heading(self.label)
+
+    @cached_property
+    def kinds(self) -> Counter[Kind]:
+        return Counter(cell.kind for cell in self.cells)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [cell.text for cell in self.cells]
+
+    @property
+    def has_amounts(self) -> bool:
+        return self.kinds[Kind.NUMBER] + self.kinds[Kind.CLOCK] > 0
+
+    def is_all(self, *kinds: Kind) -> bool:
+        """Whether it has cells of these kinds, and otherwise only blanks and dashes."""
+        count = sum(self.kinds[kind] for kind in kinds)
+        return 0 < count == len(self.cells) - self.kinds[Kind.BLANK] - self.kinds[Kind.DASH]
+
+    def place(self, index: int) -> str:
+        row, column = (self.number, self.rows[index]) if self.turned else (self.rows[index], self.number)
+        return f"row {row}, column {column} ({self.label})" if self.label else f"row {row}, column {column}"
+
+    def only(self, indices: list[int]) -> "Column":
+        return replace(self, cells=[self.cells[i] for i in indices], rows=[self.rows[i] for i in indices])
+
+    def amounts(self, mark: str) -> list[float]:
+        """Rough values, for judging what the column is: whatever is no amount counts as 0."""
+        return [_rough(cell, mark) for cell in self.cells]
+
+    def value(self, index: int, mark: str, if_blank: str) -> float:
+        """The number or the seconds in a cell, or an error that says what is wrong with it."""
+        cell = self.cells[index]
+        value = cell.number(mark) if cell.is_amount else None
+        if value is not None and 0 <= value < float("inf"):
+            return value
+        shown = cell.text[:40]
+        if cell.kind is Kind.BLANK:
+            raise ValueError(f"{self.place(index)} is blank; {if_blank}")
+        if cell.kind is Kind.FAULT:
+            raise ValueError(f"{self.place(index)} {cell.value}")
+        if cell.kind is Kind.DATE:
+            raise ValueError(f"{self.place(index)}: {shown} is a date; a spreadsheet may have made it of a number")
+        if value is not None:
+            raise ValueError(f"{self.place(index)}: {shown} is {'negative' if value < 0 else 'not finite'}")
+        if cell.is_amount:
+            raise ValueError(
+                f"{self.place(index)}: {shown!r} is not a number with the decimal mark {mark!r} (--decimal)"
+            )
+        raise ValueError(f"{self.place(index)}: {shown!r} is not a number")
+
+
+def _rough(cell: Cell, mark: str) -> float:
+    if cell.kind is Kind.CLOCK:
+        return cell.value / 60
+    return (cell.number(mark) or 0) if cell.kind is Kind.NUMBER else 0
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    texts = [cell.text for cell in cells]
+    return (
+        all(text.isdecimal() and len(text) < 19 for text in texts)
+        and len({int(x) - i for i, x in enumerate(texts)}) == 1
+    )
+
+
+def decimal_mark(columns: Iterable[Column], usual: str, strict: bool = True) -> str:
+    """The `usual` mark goes with the delimiter. The other is taken only where it cannot be a thousands separator."""
+    other, doubtful, sure = "," if usual == "." else ".", None, False
+    for column in columns:
+        for index, cell in enumerate(column.cells):
+            digits = cell.value if cell.kind is Kind.NUMBER and isinstance(cell.value, str) else ""
+            if usual in digits:
+                return other if digits.rfind(other) > digits.rfind(usual) else usual
+            if other in digits and _MAY_BE_GROUPED.fullmatch(digits):
+                doubtful = doubtful or f"{column.place(index)}: the {other!r} in {digits}"
+            elif other in digits:
+                sure = True
+    if doubtful and strict and not sure:
+        raise ValueError(f'{doubtful} may mark decimals or thousands; pass decimal="." or decimal="," (--decimal)')
+    return other if sure else usual
