@@ -14,6 +14,7 @@ from baselines import Result
 from baselines.core import Budget, Problem, Task
 from baselines.search import checked_width
 from conwip_gym import Instance
+from conwip_gym.kernels import checked_threads
 from conwip_gym.model import checked_instance
 from conwip_gym.support import digest, on_interrupt, whole
 
@@ -84,6 +85,7 @@ class Agent:
         improve: bool = False,
         iterations: int | None = None,
         seed: int = 0,
+        threads: int = 1,
     ) -> Result:
         """Sequence a line; by default in one greedy pass. On Ctrl-C a search returns its best sequence so far.
 
@@ -98,6 +100,7 @@ class Agent:
                 search is used.
             iterations: Rounds of iterated greedy.
             seed: For sampling and iterated greedy.
+            threads: How many may search side by side: each runs a beam of its own, or a share of the samples.
 
         Returns:
             The sequence, what it costs, and how long it took.
@@ -115,15 +118,15 @@ class Agent:
         searching = not samples and (width is not None or time_limit is not None)
         both_ways = searching if mirror is None else mirror
         decoder = Decoder(self._network, searching, width, samples, both_ways, improve)
-        return self._run(decoder, line, seed, Budget(time_limit, iterations))
+        return self._run(decoder, line, seed, Budget(time_limit, iterations), checked_threads(threads))
 
     def _one_pass(self, line: Instance, time_limit: float | None) -> Result:
         """The greedy pass within a time limit, which `solve` would spend on a beam."""
         return self._run(Decoder(self._network), checked_instance(line), 0, Budget(time_limit))
 
     @staticmethod
-    def _run(decoder: Decoder, line: Instance, seed: int, budget: Budget) -> Result:
-        task = Task(np.random.default_rng(whole("seed", seed, 0)), budget)
+    def _run(decoder: Decoder, line: Instance, seed: int, budget: Budget, threads: int = 1) -> Result:
+        task = Task(np.random.default_rng(whole("seed", seed, 0)), budget, threads=threads)
         with nullcontext() if decoder.name == "agent" else on_interrupt(budget.interrupt):
             problem = Problem.of(line)
             return task.result(line, problem, decoder.decode(line, problem, task), decoder.name)

@@ -20,13 +20,21 @@ class _Method:
         self.fingerprint = f"{kind} {self._agent.checksum}"
 
     def __call__(
-        self, line: Instance, *, seed: int = 0, time_limit: float | None = None, iterations: int | None = None
+        self,
+        line: Instance,
+        *,
+        seed: int = 0,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        threads: int = 1,
     ) -> Result:
         improve = self._decoding.improve
         if not self._decoding.beam:
             return self._agent._one_pass(line, time_limit)
         width, rounds = _DEFAULT_WIDTH if time_limit is None else None, iterations if improve else None
-        return self._agent.solve(line, beam=width, time_limit=time_limit, improve=improve, iterations=rounds, seed=seed)
+        return self._agent.solve(
+            line, beam=width, time_limit=time_limit, improve=improve, iterations=rounds, seed=seed, threads=threads
+        )
 
 
 def method(name: str) -> Callable[..., Result]:
@@ -38,7 +46,7 @@ def method(name: str) -> Callable[..., Result]:
         name: One of `METHODS`, with an optional `:PATH` of a saved agent.
 
     Returns:
-        A function of an instance, and of `seed`, `time_limit` and `iterations`.
+        A function of an instance, and of `seed`, `time_limit`, `iterations` and `threads`.
 
     Raises:
         ValueError: The name is unknown, or the saved agent is damaged.

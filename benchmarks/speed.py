@@ -22,10 +22,13 @@ from references import plain_makespans, plain_neh
 
 import agents
 import baselines
-from conwip_gym import FEATURE_NAMES, Instance, generate, makespan, makespans
+from baselines.core import Budget, Problem, Task
+from baselines.methods import REGISTRY
+from conwip_gym import FEATURE_NAMES, generate, load, makespan, makespans, simulate
 
 SIZE = {"jobs": 20, "machines": 10, "cards": 10}
 CONWIP = str(Path(sys.executable).with_name("conwip"))
+FURTHER_FIELDS = {"objective": "tardiness", "weights": 10, "release": 0.5, "setups": 49, "reward": "shaped"}
 Row = list[Any]
 
 
@@ -77,6 +80,13 @@ def batch(name: str, **options: Any) -> Callable[[], None]:
 
 def environments() -> Iterator[Row]:
     singles = single("CartPole-v1"), single("Conwip-v0", **SIZE)
+    wide = (
+        single("Conwip-v0", **SIZE, **FURTHER_FIELDS),
+        single("Conwip-v0", **SIZE, **FURTHER_FIELDS, observation="raw"),
+    )
+    pole, *rates = 10_000 / np.array(medians(singles[0], *wide))
+    for label, rate in zip(("", ", raw"), rates, strict=True):
+        yield [f"one environment with all fields{label}", "CartPole-v1", f"{rate:,.0f} steps/s", rate / pole]
     batches = batch("CartPole-v1"), batch("Conwip-v0", **SIZE), batch("Conwip-v0", **SIZE, observation="raw")
     steps = np.array([10_000] * 2 + [210 * 1024] * 3)
     pole, one, poles, many, raw = steps / medians(*singles, *batches)
@@ -135,7 +145,7 @@ def kernels() -> Iterator[Row]:
     yield ["conwip-neh, 500x20", "O(n^3 m) in numba", f"{ours * 1e3:.1f} ms", theirs / ours]
 
 
-def peak_bytes(solve: Callable[[Instance], object], line: Instance) -> int:
+def peak_bytes(solve: Callable[[Any], object], line: Any) -> int:
     """Kernels cannot allocate, so tracemalloc sees all that a solver takes."""
     tracemalloc.start()
     solve(line)
@@ -151,6 +161,51 @@ def scaling() -> Iterator[Row]:
         yield [f"{name}, 2,000 jobs: time", "200 jobs", f"{slow * 1e3:.0f} ms", slow / fast]
         peak = peak_bytes(solve, large)
         yield [f"{name}, 2,000 jobs: memory", "200 jobs", f"{peak / 1e6:.1f} MB", peak / peak_bytes(solve, small)]
+
+
+def risk() -> Iterator[Row]:
+    line, rng = generate(20, 10, 10, seed=0, objective="tardiness"), np.random.default_rng(0)
+    for label, breakdowns in (("", {}), (", with breakdowns", {"mtbf": 1000, "mttr": 50})):
+        run = partial(simulate, line, range(20), cv=0.5, **breakdowns)
+        ours, theirs = medians(run, lambda: rng.gamma(4.0, size=10_000 * line.times.size))
+        yield [f"simulate, 10,000 runs{label}", "drawing its gamma variates", f"{ours * 1e3:.0f} ms", ours / theirs]
+
+
+def reading() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{rows}.csv") for rows in (100_000, 10_000)]
+        for path in paths:
+            times = generate(int(path.stem) // 10, 10, seed=0).times
+            rows = (
+                f"WO-{job},{10 * step + 10:04},Station {step},{time},MIN" for (job, step), time in np.ndenumerate(times)
+            )
+            path.write_text("\n".join(["Order,Operation,Work center,Run time,Unit", *rows]), "utf-8")
+        slow, fast = medians(*(partial(load, path) for path in paths), repeats=3)
+        yield ["routing of 100,000 rows: time", "10,000 rows", f"{slow:.1f} s", slow / fast]
+        large, small = (peak_bytes(load, path) for path in paths)
+        yield ["routing of 100,000 rows: memory", "10,000 rows", f"{large / 1e6:.0f} MB", large / small]
+
+
+def threads() -> Iterator[Row]:
+    """The work done in a second: rounds of `ig`, and jobs scored by `beam`."""
+    problem = Problem.of(generate(100, 20, 10, seed=0))
+
+    def work(method: str, count: int) -> int:
+        task = Task(np.random.default_rng(0), Budget(1.0), threads=count)
+        REGISTRY[method].function(problem, task)
+        return sum(task.findings.work)
+
+    for method in ("ig", "beam"):
+        one, two = np.median([[work(method, 1), work(method, 2)] for _ in range(3)], axis=0)
+        yield [f"{method} on two threads: work", "one thread", f"{two:,.0f} a second", two / one]
+
+
+def time_limits() -> Iterator[Row]:
+    for jobs in (5000, 50_000):
+        line = generate(jobs, 20, 10, seed=0)
+        searches = [agents.method("agent-ig"), *(partial(baselines.solve, method=name) for name in ("ig", "beam"))]
+        longest = max(search(line, time_limit=1.0).runtime for search in searches)
+        yield [f"slowest search on {jobs:,} jobs", "its time limit", f"{longest:.2f} s", longest]
 
 
 def start_up() -> Iterator[Row]:
@@ -195,7 +250,8 @@ def vector_instructions() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = environments, kernels, scaling, start_up, first_runs, training_share, vector_instructions
+    groups = [environments, kernels, scaling, risk, reading, threads, time_limits]
+    groups += [start_up, first_runs, training_share, vector_instructions]
     rows = [row for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:] for row in group()]
     print(baselines.Table("", ["what", "against", "measured", "ratio"], rows).markdown())
 

@@ -1,4 +1,4 @@
-"""A researcher's commands: comparisons, the paper's study, and the best-known sequences."""
+"""A researcher's commands: comparisons, and the best-known sequences."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,10 +8,9 @@ from typer import Argument, Exit, Option
 import baselines
 import conwip_gym
 from baselines.experiments import update_records
-from baselines.studies import Enumeration, Experiment
 from conwip_cli import _shared
 from conwip_cli._files import FileOptions, announce, with_file_options
-from conwip_cli._shared import Cards, Iterations, Seed, printable, say
+from conwip_cli._shared import Cards, Iterations, Threads, printable, say
 from conwip_gym.datasets import own_records
 from conwip_gym.support import choice
 
@@ -33,6 +32,7 @@ def compare(
     time_limit: Annotated[float | None, Option(help="Seconds a run.")] = None,
     time_factor: Annotated[float | None, Option(help="Instead: this many times jobs * machines milliseconds.")] = None,
     iterations: Iterations = None,
+    threads: Threads = 1,
     against: Annotated[str | None, Option(help="The method for the paired test; the first by default.")] = None,
     out: Annotated[Path | None, Option(help="A file that gets each run as it ends. Run again to resume it.")] = None,
     export: Annotated[Path | None, Option(help="A folder for the tables (CSV, Markdown, LaTeX) and the plot.")] = None,
@@ -63,6 +63,7 @@ def compare(
             iterations=iterations,
             out=out,
             workers=workers,
+            threads=threads,
             scheduler=scheduler,
             progress=progress,
         )
@@ -73,20 +74,6 @@ def compare(
         say(f"{run.method} failed on {run.instance} with seed {run.seed}: {run.error}")
     if comparison.failures:
         raise Exit(1)
-
-
-def paper(
-    seed: Seed = 0, out: Annotated[Path, Option(help="The folder for the figures and tables.")] = Path("runs/paper")
-) -> None:
-    """Run the study of Framiñan, Ruiz-Usano and Leisten (1998) again, beside its published values."""
-    out.mkdir(parents=True, exist_ok=True)
-    with _shared.progress_bar("Running the study"):
-        enumeration, experiment = Enumeration.run(seed), Experiment.run(seed)
-    tables = [enumeration.table(), *map(experiment.table, (1, 2, 3, 4)), experiment.summary()]
-    print("\n\n".join(map(str, tables)))
-    enumeration.save_figures(out)
-    (out / "tables.md").write_text("\n".join(f"### {table.title}\n\n{table.markdown()}\n" for table in tables), "utf-8")
-    say(f"Wrote figure1.png, figure2.png and tables.md to {out}")
 
 
 def best_known(

@@ -22,7 +22,10 @@ METHODS_HELP = "\b\nMethods:\n" + "\n".join(f"  {name:<12}{summary}" for name, s
 
 Cards = Annotated[int | None, Option(min=1, help="The number of cards. Without it: the instance's own, or no limit.")]
 Seed = Annotated[int, Option(min=0, help="The seed of all random choices.")]
-Iterations = Annotated[int | None, Option(min=0, help="Evaluations for sa; rounds for ig and agent-ig.")]
+Iterations = Annotated[
+    int | None, Option(min=0, help="Evaluations for sa; rounds for ig and agent-ig; the width for beam.")
+]
+Threads = Annotated[int, Option(min=1, help="How many threads a search may use.")]
 
 
 def say(text: str) -> None:

@@ -11,7 +11,7 @@ import conwip_gym
 from baselines.core import check_limits
 from conwip_cli import _shared
 from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_file_options
-from conwip_cli._shared import Cards, Iterations, Seed, printable
+from conwip_cli._shared import Cards, Iterations, Seed, Threads, printable
 from conwip_gym.io import WRITERS, accepted
 from conwip_gym.plots import CHARTS, IMAGES
 from conwip_gym.risk import check_randomness, quick_runs
@@ -39,6 +39,7 @@ def solve(
     method: Method = None,
     time_limit: Annotated[float | None, Option(help="Seconds for a search; 1 for the default method.")] = None,
     iterations: Iterations = None,
+    threads: Threads = 1,
     seed: Seed = 0,
     as_json: Annotated[bool, Option("--json", help="Print JSON, with jobs numbered from 0.")] = False,
     in_full: Annotated[bool, Option("--all", help="Print all of a long release list.")] = False,
@@ -70,7 +71,7 @@ def solve(
     (line,) = announce(source, [reading])
     if method is None and time_limit is None and iterations is None:
         time_limit = _SOLVE_SECONDS
-    result = solver(line, seed=seed, time_limit=time_limit, iterations=iterations)
+    result = solver(line, seed=seed, time_limit=time_limit, iterations=iterations, threads=threads)
     risk = None
     if is_random:
         risk = conwip_gym.simulate(line, result.sequence, cv or 0, mtbf, mttr, runs or quick_runs(line), seed)
@@ -93,6 +94,7 @@ def cards(
         float | None, Option(help="Seconds for each card count; 0.25 if there is no other limit.")
     ] = None,
     iterations: Iterations = None,
+    threads: Threads = 1,
     seed: Seed = 0,
     out: Annotated[Path | None, Option(help="Write the table as .csv.")] = None,
     plot: Annotated[Path | None, Option(help="Draw the curves as .png, .svg or .pdf.")] = None,
@@ -105,7 +107,7 @@ def cards(
         _shared.check_target(target, suffixes, source, files.setups)
     check_limits(time_limit, iterations)
     seconds = _CARDS_SECONDS if time_limit is None and iterations is None else time_limit
-    solver = partial(_shared.solver(method), seed=seed, time_limit=seconds, iterations=iterations)
+    solver = partial(_shared.solver(method), seed=seed, time_limit=seconds, iterations=iterations, threads=threads)
     (line,) = announce(source, [pick(source, files.explain(source, None), which)])
     with _shared.progress_bar("Sequencing"):
         study = baselines.study_cards(line, solver, tolerance=tolerance)

@@ -3,7 +3,7 @@
 import gymnasium as _gymnasium
 
 from conwip_gym import generators
-from conwip_gym.datasets import SETS, benchmark, best_known, best_known_sequence
+from conwip_gym.datasets import SETS, benchmark, best_known, best_known_bound, best_known_sequence
 from conwip_gym.envs import ConwipEnv, ConwipVectorEnv
 from conwip_gym.features import v1 as _v1
 from conwip_gym.features import v2 as _v2
@@ -30,6 +30,7 @@ __all__ = [
     "Schedule",
     "benchmark",
     "best_known",
+    "best_known_bound",
     "best_known_sequence",
     "cost",
     "costs",

@@ -1,13 +1,12 @@
 """The way from a line to a sequence: which decoding, in which directions, and whether iterated greedy goes on."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from agents.decoding.passes import finish_greedily, greedy, sample, surely_too_slow
 from agents.network import Network
-from baselines.core import Problem, Task
+from baselines.core import Problem, Task, best_of
 from baselines.search import beam_search, iterated_greedy
 from conwip_gym import Instance
 from conwip_gym.features import Lines
@@ -45,24 +44,26 @@ class Decoder:
             task.note(_IGNORED)
             warnings.warn(_IGNORED, stacklevel=4)
         budget = task.budget
-        seconds = budget.seconds * _BEAM_SHARE if self.improve else budget.seconds
-        lines = Lines.of(line)
-        both_ways = self.both_ways and not surely_too_slow(lines, task.phase(seconds / _ROOM_FOR_BOTH_WAYS))
-        sequence = self._one_way(
-            lines, problem.cost, task.phase(seconds / 2 if both_ways else seconds - budget.elapsed)
+        decoding = task.phase(budget.left * (_BEAM_SHARE if self.improve else 1))
+        forwards = Lines.of(line)
+        has_room = task.threads > 1 or not surely_too_slow(
+            forwards, task.phase(decoding.budget.left / _ROOM_FOR_BOTH_WAYS)
         )
-        seconds_left = seconds - budget.elapsed
-        if both_ways and not budget.interrupted and seconds_left > budget.elapsed / 2:
-            mirrored = Lines.of(line, backwards=True)
-            backwards = self._one_way(mirrored, lambda order: problem.cost(order[::-1]), task.phase(seconds_left))
-            sequence = min(sequence, backwards[::-1], key=problem.cost)
+        directions = 2 if self.both_ways and has_room else 1
+        count = max(directions, task.threads) if self.searching or self.samples else directions
+
+        def run(variant: int, task: Task) -> Array:
+            step = -1 if variant % directions else 1
+            lines = forwards if step == 1 else Lines.of(line, backwards=True)
+            if self.samples:
+                share = -(-self.samples * directions // count)
+                return sample(self.network, lines, task, lambda order: problem.cost(order[::step]), share)[::step]
+            if not self.searching or surely_too_slow(lines, task):
+                return greedy(self.network, lines, task)[::step]
+            guide = self.network.guide(lines, partial(finish_greedily, self.network), variant // directions)
+            return beam_search(guide, self.width, task)[::step]
+
+        sequence = best_of(run, count, problem, decoding)
         if self.improve and not budget.spent:
             sequence = iterated_greedy(problem, task.starting_from(sequence))
         return sequence
-
-    def _one_way(self, lines: Lines, cost: Callable[[Array], int], task: Task) -> Array:
-        if self.samples:
-            return sample(self.network, lines, task, cost, self.samples)
-        if not self.searching or surely_too_slow(lines, task):
-            return greedy(self.network, lines, task)
-        return beam_search(self.network.guide(lines, partial(finish_greedily, self.network)), self.width, task)

@@ -14,15 +14,13 @@ _SAMPLED_STATES = 2**15  # At a time, which bounds the memory of sampling.
 _FIRST_WINDOW = 256
 _WINDOW_OVERHEAD = 4 * LANES  # The fixed work of a step, in jobs scored.
 _SCORED_PER_CALL = 20_000  # Some 10 ms; between calls the clock is read.
-# Rather than cut corners, a pass may run this share of its time limit over, plus this many seconds.
-_GRACE, _GRACE_SECONDS = 0.05, 0.01
 # On no processor does it take less than the first to score a job, or more than the second.
 _LEAST_SECONDS_PER_SCORE, _SURE_SECONDS_PER_SCORE = 5e-8, 5e-6
 
 
 def surely_too_slow(lines: Lines, task: Task) -> bool:
     """Whether even one full pass cannot end in time."""
-    return lines.size.item(0, JOBS) ** 2 / 2 * _LEAST_SECONDS_PER_SCORE > task.budget.left + _GRACE_SECONDS
+    return lines.size.item(0, JOBS) ** 2 / 2 * _LEAST_SECONDS_PER_SCORE > task.budget.grace_left
 
 
 def greedy(network: Network, lines: Lines, task: Task) -> Array:
@@ -40,7 +38,6 @@ def finish_greedily(network: Network, lines: Lines, state: States, task: Task) -
         network.play(lines, state, np.zeros((left, 1, network.shortlist)))
         return state.order[0]
     window = left if not surely_too_slow(lines, task) else min(left, _FIRST_WINDOW)
-    deadline = budget.seconds * (1 + _GRACE) + _GRACE_SECONDS
     while left:
         if window < left:
             task.note("to keep the time limit, the agent chose each job among only some of the unplaced ones")
@@ -48,11 +45,11 @@ def finish_greedily(network: Network, lines: Lines, state: States, task: Task) -
         network.play(lines, state, np.zeros((steps, 1, network.shortlist)), window)
         left -= steps
         now = budget.elapsed
-        if left and now > deadline:
+        if left and budget.overdue:
             task.note("the time ran out before the agent had placed every job; the rest follow as they stood")
             break
         scores_per_second = steps * (window + _WINDOW_OVERHEAD) / (now - started)
-        per_step = (deadline - now) * scores_per_second / max(left, 1) - _WINDOW_OVERHEAD
+        per_step = budget.grace_left * scores_per_second / max(left, 1) - _WINDOW_OVERHEAD
         # A full pass scores half of the jobs left at its mean step.
         window = left if per_step >= left / 2 else min(left, max(LANES, int(per_step) // LANES * LANES))
         if budget.interrupted:

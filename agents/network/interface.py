@@ -23,5 +23,5 @@ class Network(Protocol):
         `noise` is (steps, states, shortlist). With a `window`, only so many of the unplaced jobs are looked at.
         """
 
-    def guide(self, lines: Lines, rush: Rush) -> Guide:
-        """The guide of a beam on the one line in `lines`."""
+    def guide(self, lines: Lines, rush: Rush, variant: int) -> Guide:
+        """The guide of a beam on the one line in `lines`. Variants after 0 differ a little, for further threads."""

@@ -8,6 +8,7 @@ from conwip_gym.kernels import clock
 from conwip_gym.support import positive, whole
 
 _ENDLESS = 2**62
+_GRACE, _GRACE_SECONDS = 0.05, 0.01  # A share of the limit, and seconds on top.
 
 
 def check_limits(time_limit: float | None, iterations: int | None) -> tuple[float | None, int | None]:
@@ -47,6 +48,15 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.interrupted or self.left <= 0
+
+    @property
+    def grace_left(self) -> float:
+        """Rather than cut corners, a pass may run a little over its time."""
+        return self.left + _GRACE * self.seconds + _GRACE_SECONDS
+
+    @property
+    def overdue(self) -> bool:
+        return self.grace_left <= 0
 
     def part(self, seconds: float, iterations: int | None = None) -> "Budget":
         """A budget for one phase, from now."""

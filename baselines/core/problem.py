@@ -56,6 +56,32 @@ class Problem:
     def without_cards(self) -> "Problem":
         return replace(self, cards=len(self.times))
 
+    @cached_property
+    def has_setups(self) -> bool:
+        return self.delays is not None and bool(self.delays.setups.any())
+
+    @property
+    def has_mirror(self) -> bool:
+        return self.charges is None and not (self.delays is not None and self.delays.release.any())
+
+    def mirror(self) -> "Problem":
+        """The line run backwards, if it `has_mirror`."""
+        delays = self.delays and self.delays._replace(setups=self.delays.setups.transpose(1, 0, 2)[..., ::-1].copy())
+        return replace(self, times=self.times[:, ::-1].copy(), delays=delays)
+
+    @cached_property
+    def kinds(self) -> Array:
+        """(jobs,) for each job, the first that is like it in every way that counts."""
+        delays = () if self.delays is None else (self.delays.release, self.delays.families[:-1])
+        first: dict[bytes, int] = {}
+        rows = np.column_stack([self.times, *delays, *(self.charges or ())])
+        return np.array([first.setdefault(row.tobytes(), job) for job, row in enumerate(rows)])
+
+    @cached_property
+    def unit(self) -> float:
+        """The mean processing time, or 1 if that is 0."""
+        return float(self.times.mean()) or 1.0
+
     @property
     def mean_weight(self) -> float:
         return 1.0 if self.charges is None else float(self.charges.weights.mean())

@@ -17,6 +17,7 @@ class Findings:
 
     bound: int | None = None  # In the problem's whole numbers.
     notes: list[str] = field(default_factory=list)
+    work: list[int] = field(default_factory=list)  # In parts to be summed: rounds, or jobs that a beam scored.
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Task:
     rng: np.random.Generator
     budget: Budget
     start: Array | None = None  # A sequence to improve.
+    threads: int = 1
     findings: Findings = field(default_factory=Findings)
 
     def phase(self, seconds: float, iterations: int | None = None) -> "Task":
@@ -34,6 +36,9 @@ class Task:
 
     def starting_from(self, sequence: Array) -> "Task":
         return replace(self, start=np.array(sequence, np.int64))
+
+    def count(self, work: int) -> None:
+        self.findings.work.append(work)
 
     def note(self, text: str) -> None:
         if text not in self.findings.notes:

@@ -9,6 +9,8 @@ from conwip_gym.model import checked_instance
 from conwip_gym.support import Array
 
 _MOST_ASSIGNED = 300  # Jobs. The assignment takes cubic time.
+_PRICE_ROUNDS, _PRICE_DECAY = 30, 0.88
+_MOST_PAIR_CELLS = 10_000_000
 _EXACT_IN_FLOATS = 2**52
 
 
@@ -77,7 +79,44 @@ def _makespan_bound(problem: Problem) -> int:
     # k - 1 jobs have passed the first machine; the mirror image holds at the last one.
     lost = sum(sum(np.sort(times[:, end])[: cards - 1].cumsum().tolist()) for end in (0, -1))
     by_card = int(release.min()) - (-(int(work.sum()) + lost) // cards)
-    return max(int(by_machine.max()), int(by_release.max()), int(by_job.max()), by_card)
+    return max(int(by_machine.max()), int(by_release.max()), int(by_job.max()), by_card, _by_pairs(problem))
+
+
+def _by_pairs(problem: Problem) -> int:
+    """Two neighbours take their own makespan from the first one's start, and the second then hands on its card.
+
+    So the neighbouring pairs form `cards + 1` chains, which share the sum of all such makespans. Each job is the first
+    of one pair and the second of another, which bounds that sum as in an assignment problem.
+    """
+    (times, heads, tails), jobs = _ways(problem), len(problem.times)
+    if (
+        problem.cards >= jobs - 1
+        or times.size * jobs > _MOST_PAIR_CELLS
+        or problem.largest_cost * jobs > _EXACT_IN_FLOATS
+    ):
+        return 0
+    reached, onward = heads + times - _release(problem)[:, None], tails + times
+    pairs = np.zeros((jobs + 1, jobs + 1), np.int64)  # The last job stands for the two ends.
+    for machine in range(times.shape[1]):
+        np.maximum(pairs[:-1, :-1], reached[:, machine, None] + onward[:, machine], out=pairs[:-1, :-1])
+    np.fill_diagonal(pairs, 2 * pairs.max())
+    least_sum = _assignment_bound(pairs)
+    lost = sum(sum(np.sort(times[:, end])[: problem.cards].cumsum().tolist()) for end in (0, -1))
+    return -(-(least_sum + lost) // (problem.cards + 1))
+
+
+def _assignment_bound(costs: Array) -> int:
+    """Any prices of the columns give a bound. They are moved by a few subgradient steps, which is quicker than
+    importing a solver."""
+    prices, best = np.median(costs, axis=0).astype(np.int64), 0
+    step = float(np.median(np.abs(costs - prices))) / 2
+    for _ in range(_PRICE_ROUNDS):
+        reduced = costs - prices
+        best = max(best, int(reduced.min(axis=1).sum() + prices.sum()))
+        wanted = np.bincount(reduced.argmin(axis=1), minlength=len(costs))
+        prices += np.rint(step * np.sign(1 - wanted)).astype(np.int64)
+        step *= _PRICE_DECAY
+    return best
 
 
 def _earliest_finishes(problem: Problem) -> Array:

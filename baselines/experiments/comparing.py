@@ -15,6 +15,7 @@ from baselines.experiments.plans import identities, time_limit_on
 from baselines.experiments.runs import Stored, recording
 from baselines.methods import REGISTRY
 from conwip_gym import Instance, benchmark
+from conwip_gym.kernels import checked_threads
 from conwip_gym.model import checked_instance, describe
 from conwip_gym.support import choice, positive, whole
 
@@ -33,6 +34,7 @@ def compare(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
+    threads: int = 1,
 ) -> Comparison:
     """Run every method on every instance with every seed, and evaluate each sequence afresh.
 
@@ -46,9 +48,10 @@ def compare(
         time_factor: Instead, milliseconds a run for each operation: 1 gives `jobs * machines` ms.
         iterations: Iterations a run. With no time limit, results do not depend on where they are computed.
         out: A file that gets each run as it ends. If it exists, only its missing runs are made.
-        workers: Local processes, of one thread each.
+        workers: Local processes.
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
         progress: Called with the number of runs done and the number in all.
+        threads: How many a run may use. Above 1, a callable gets it like the limits.
 
     Returns:
         The runs and their statistics. A method that fails on an instance is reported there, and raises nothing.
@@ -62,6 +65,8 @@ def compare(
     if workers > 1 and scheduler is not None:
         raise ValueError("give workers or scheduler, not both")
     plan: dict[str, Any] = {"budget": _budget(time_limit, time_factor, iterations), "seeds": _seeds(seeds)}
+    if checked_threads(threads) > 1:
+        plan["budget"]["threads"] = int(threads)
     path = None if out is None else Path(out)
     with identities(solvers, stored=path is not None) as identified:
         plan |= {"methods": identified, "instances": {label: describe(line) for label, line in lines.items()}}
@@ -99,6 +104,7 @@ def _missing_trials(stored: Stored, lines: dict[str, Instance], methods: dict[st
     trials = []
     for instance, line in lines.items():
         limits = {"time_limit": time_limit_on(budget, line.jobs, line.machines), "iterations": budget["iterations"]}
+        limits["threads"] = budget.get("threads")
         for seed, (label, method) in itertools.product(stored.plan["seeds"], methods.items()):
             if (instance, label, seed) not in done:
                 trials.append(Trial(instance, label, seed, line, method, limits))

@@ -63,8 +63,11 @@ def _execute(trial: Trial) -> Run:
         return trial.failed(clock() - started, f"{type(error).__name__}: {error}")
     if getattr(answer, "interrupted", False):  # A search cut short is no fair run.
         raise KeyboardInterrupt
+    bound = answer.bound if isinstance(trial.method, str) else None  # A callable's claim cannot be checked.
     span, value = makespan(trial.line, sequence), cost(trial.line, sequence)
-    return Run(trial.instance, trial.label, trial.seed, sequence.tolist(), span, runtime, _versions(), cost=value)
+    return Run(
+        trial.instance, trial.label, trial.seed, sequence.tolist(), span, runtime, _versions(), cost=value, bound=bound
+    )
 
 
 def locally(trials: list[Trial], workers: int) -> Generator[Run, None, None]:

@@ -28,6 +28,7 @@ class Run:
         versions: Those of Python and the packages where it ran.
         error: Why it failed, if it did.
         cost: By the instance's objective, evaluated afresh; the makespan by default.
+        bound: A lower bound on the cost, if one of our provers made the run.
     """
 
     instance: str
@@ -39,6 +40,7 @@ class Run:
     versions: dict[str, str]
     error: str | None = None
     cost: float | None = None
+    bound: float | None = None
 
     def __post_init__(self) -> None:
         if self.cost is None:

@@ -7,6 +7,7 @@ from baselines.core import Problem, Task
 from conwip_gym.support import Array, require
 
 SEARCH = ("start", "time_limit", "iterations")
+PROOF = ("start", "time_limit", "threads")
 
 
 class Method:
@@ -52,11 +53,16 @@ REGISTRY = {
     "spt": Method("constructive.rules:spt", "Shortest total time first"),
     "lpt": Method("constructive.rules:lpt", "Longest total time first"),
     "siro": Method("constructive.rules:siro", "Random order"),
+    "lost-time": Method("constructive.lost_time:lost_time", "Append the job that loses the least time"),
     "edd": Method("constructive.priorities:edd", "Earliest due date first"),
     "wspt": Method("constructive.priorities:wspt", "Shortest total time per unit of weight first"),
     "lr": Method("constructive.liu_reeves:lr", "Append the job that delays the rest least; for the flow time"),
     "sa": Method("search.annealing:anneal", "Simulated annealing", SEARCH),
-    "ig": Method("search.greedy:iterated_greedy", "Iterated greedy", SEARCH),
-    "exact": Method("exact.positions:exact", "A proven optimum of a small line", SEARCH[:2], 60.0, _OR_TOOLS),
+    "ig": Method("search.greedy:iterated_greedy", "Iterated greedy", (*SEARCH, "threads")),
+    "beam": Method(
+        "guided.method:beam", "A beam search with a hand-made guide", ("time_limit", "iterations", "threads")
+    ),
+    "exact": Method("exact.branch_and_bound:exact", "Branch and bound: a proven optimum of a small line", PROOF, 60.0),
+    "cp-sat": Method("exact.cp_sat:by_cp_sat", "The same by OR-Tools' CP-SAT", PROOF, 60.0, _OR_TOOLS),
 }
 METHODS = tuple(REGISTRY)

@@ -6,7 +6,7 @@ from typing import Any
 
 from baselines.core import Result, Table
 from baselines.exact import lower_bound
-from conwip_gym import Calendar, Instance, Risk, Schedule, best_known, schedule
+from conwip_gym import Calendar, Instance, Risk, Schedule, best_known, best_known_bound, schedule
 from conwip_gym.io import release_list
 from conwip_gym.model import OBJECTIVES, shown
 from conwip_gym.support import percent_above
@@ -166,4 +166,5 @@ def report(line: Instance, result: Result, *, calendar: Calendar | None = None, 
         A report that prints well, and has `gap`, `release_list()` and `json()`.
     """
     plan, given = schedule(line, result.sequence), schedule(line, range(line.jobs))
-    return Report(result, plan, given, max(lower_bound(line), result.bound or 0), best_known(line), calendar, risk)
+    bound = max(lower_bound(line), result.bound or 0, best_known_bound(line) or 0)
+    return Report(result, plan, given, bound, best_known(line), calendar, risk)

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 
 from baselines.core import Budget, Problem, Result, Task
 from baselines.methods.registry import REGISTRY
+from baselines.search import checked_width
 from conwip_gym import Instance
+from conwip_gym.kernels import checked_threads
 from conwip_gym.model import checked_instance, checked_sequence
 from conwip_gym.support import choice, on_interrupt, whole
 
@@ -20,6 +22,8 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     start: ArrayLike | None = None,
+    width: int | None = None,
+    threads: int = 1,
 ) -> Result:
     """Sequence a line. Unless a time limit ends it, a run repeats exactly from its seed.
 
@@ -29,9 +33,12 @@ def solve(
         line: The instance.
         method: One of `METHODS`.
         seed: For all random choices.
-        time_limit: Seconds for a search; `exact` takes 60 by default.
+        time_limit: Seconds for a search; `exact` and `cp-sat` take 60 by default.
         iterations: Evaluations for `sa`, rounds for `ig`. With no limit at all they run 10,000 and 1,000.
         start: A sequence for a search to begin from.
+        width: The most partial sequences that `beam` keeps, up to a million. By default as many as the time limit
+            allows, or else `iterations`, or else 256.
+        threads: How many `ig`, `beam`, `exact` and `cp-sat` may use.
 
     Returns:
         The sequence, what it costs, and how long it took.
@@ -46,10 +53,16 @@ def solve(
         takers = ", ".join(name for name, other in REGISTRY.items() if "start" in other.options)
         raise ValueError(f"{method} builds its sequence from nothing; only {takers} take start=")
     first = None if start is None else checked_sequence(line, start, "start")
+    if width is not None:
+        if method != "beam":
+            raise ValueError(f"only beam takes width=, not {method}")
+        iterations = checked_width("width", width)
     rng = np.random.default_rng(whole("seed", seed, 0))
     entry.load()
 
-    task = Task(rng, Budget(entry.seconds if time_limit is None else time_limit, iterations), first)
+    task = Task(
+        rng, Budget(entry.seconds if time_limit is None else time_limit, iterations), first, checked_threads(threads)
+    )
     searches = "time_limit" in entry.options
     with on_interrupt(task.budget.interrupt) if searches else nullcontext():
         problem = Problem.of(line)

@@ -2,7 +2,7 @@
 
 from baselines.search import annealing, greedy
 from baselines.search.beam import Children, Guide, beam_search, checked_width, first_of_twins
-from baselines.search.greedy import iterated_greedy
+from baselines.search.greedy import first_sequence, iterated_greedy
 
 __all__ = [
     "Children",
@@ -11,6 +11,7 @@ __all__ = [
     "beam_search",
     "checked_width",
     "first_of_twins",
+    "first_sequence",
     "greedy",
     "iterated_greedy",
 ]

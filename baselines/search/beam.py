@@ -72,7 +72,7 @@ def beam_search(guide: Guide, width: int | None, task: Task) -> Array:
     """The best sequence of a beam of up to `width`, narrowed as needed to end within the task's time."""
     if width is None:
         width = max(1, _TIMED_BYTES // guide.state_bytes)
-    check_memory(f"a beam of {width:,} on this line", width * guide.state_bytes)
+    check_memory(f"a beam of {width:,} on this line", task.threads * width * guide.state_bytes)
     layer, keys, pace = guide.root(), np.zeros(1), _Pace(guide.efforts, task.budget)
     for depth in range(len(guide.efforts)):
         if task.budget.interrupted or pace.width(depth) < 1:
@@ -81,6 +81,7 @@ def beam_search(guide: Guide, width: int | None, task: Task) -> Array:
         keys, moves = _best(guide.children(layer, keep), keep)
         layer = guide.branch(layer, moves)
         pace.record(depth, states)
+        task.count(states * guide.efforts.item(depth))
     return guide.best(layer)
 
 
@@ -88,7 +89,7 @@ def _best(children: Children, keep: int) -> Children:
     if len(children.keys) <= keep:
         return children
     chosen = np.sort(np.argpartition(children.keys, keep - 1)[:keep])
-    return Children(children.keys[chosen], children.moves[chosen])
+    return Children(children.keys[chosen], children.moves.take(chosen, axis=0))
 
 
 def first_of_twins(marks: Array, keys: Array) -> Array:

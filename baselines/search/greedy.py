@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.constructive import insert_in_stages, insertion_order, lr
-from baselines.core import Problem, Task
+from baselines.core import Problem, Task, best_of
 from baselines.search.acceptance import accepts
 from baselines.search.neighbourhoods import FOR_MAKESPAN, FOR_SUMS
 from conwip_gym.kernels import copy, draw, kernel, move
@@ -19,6 +19,7 @@ from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
 DEFAULT_ITERATIONS = 1000
+_MEETINGS = 4
 _CELLS_PER_CALL = 500_000  # About 2 ms; between calls the clock is read and Ctrl-C is heard.
 _LR_SECONDS_PER_CELL = 1e-8  # Generous: LR cannot be cut short, so it is tried only if this fits.
 
@@ -95,9 +96,9 @@ def _searcher(evaluate: Any, complete: Any, improve: Any) -> Callable[..., bool]
 
 
 def _tuning(problem: Problem) -> _Tuning:
-    jobs, has_setups = len(problem.times), problem.delays is not None and problem.delays.setups.any()
+    jobs = len(problem.times)
     removed, temperature, improve_partial = _TUNINGS[
-        "set-ups" if has_setups and problem.charges is None else problem.objective
+        "set-ups" if problem.has_setups and problem.charges is None else problem.objective
     ]
     unit = problem.times.mean() * (1 if problem.charges is None else problem.mean_weight * jobs)
     return _Tuning(min(removed, jobs - 1), temperature * unit, improve_partial)
@@ -120,8 +121,20 @@ def first_sequence(problem: Problem, task: Task) -> Array:
 
 
 def iterated_greedy(problem: Problem, task: Task) -> Array:
-    """Improve the start, or else `first_sequence`."""
-    first, budget = first_sequence(problem, task) if task.start is None else task.start, task.budget
+    """Improve the start, or else `first_sequence`. Threads search apart, and meet a few times at their best."""
+    best, budget = first_sequence(problem, task) if task.start is None else task.start, task.budget
+    if task.threads == 1:
+        return _search_from(best, problem, task)
+    iterations = budget.allowed(DEFAULT_ITERATIONS)
+    for meetings_left in range(_MEETINGS, 0, -1):
+        phase = task.phase(budget.left / meetings_left, iterations // meetings_left)
+        best = best_of(lambda _, own, first=best: _search_from(first, problem, own), task.threads, problem, phase)  # type: ignore[misc]
+        iterations -= iterations // meetings_left
+    return best
+
+
+def _search_from(first: Array, problem: Problem, task: Task) -> Array:
+    budget = task.budget
     jobs, cost = len(first), problem.cost(first)
     if jobs == 1 or budget.spent:
         return first
@@ -133,4 +146,5 @@ def iterated_greedy(problem: Problem, task: Task) -> Array:
     limits, done = (_tuning(problem), budget.allowed(DEFAULT_ITERATIONS), steps), False
     while not (done or budget.spent or state[_BEST_COST] == 0):
         done = search(problem.terms, workspace, sequences, state, tour, stream, *limits)
+    task.count(state.item(_ITERATION))
     return sequences[_BEST]

@@ -1,6 +1,8 @@
 """Questions about a line, or about the field, that take many runs to answer."""
 
+from baselines.studies.border import Border
 from baselines.studies.cards import CardStudy, study_cards
 from baselines.studies.paper import Enumeration, Experiment
+from baselines.studies.simple_rules import SimpleRules
 
-__all__ = ["CardStudy", "Enumeration", "Experiment", "study_cards"]
+__all__ = ["Border", "CardStudy", "Enumeration", "Experiment", "SimpleRules", "study_cards"]

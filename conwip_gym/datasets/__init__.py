@@ -4,6 +4,7 @@ from conwip_gym.datasets.recipes import Drawn, Recipe, draw_fields
 from conwip_gym.datasets.records import (
     SHIPPED_RECORDS,
     best_known,
+    best_known_bound,
     best_known_for,
     best_known_sequence,
     cost_in,
@@ -22,6 +23,7 @@ __all__ = [
     "Recipe",
     "benchmark",
     "best_known",
+    "best_known_bound",
     "best_known_for",
     "best_known_sequence",
     "bundled",

@@ -6,16 +6,15 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from conwip_gym.datasets.sets import DATA, bundled, has_size, known_as
+from conwip_gym.datasets.sets import DATA, Entry, bundled, has_size, known_as
 from conwip_gym.model import Instance, checked_instance, cost, describe, makespan
 from conwip_gym.support import check_format, write_atomically
 
 SHIPPED_RECORDS = DATA / "best_known.json"
 _FORMAT = 2
 
-Records = dict[
-    str, dict[str, Any]
-]  # By instance name: the makespan, method and sequence; and the cost, if it is another.
+# By instance name: the makespan, the cost if it is another, the method, the sequence, a bound, and whether they meet.
+Records = dict[str, dict[str, Any]]
 
 
 def own_records() -> Path:
@@ -80,7 +79,7 @@ def best_known_for(description: dict[str, Any]) -> int | None:
     """`best_known` of the instance that `model.describe` gave this description."""
     names = known_as(description)
     recorded = [cost_in(record) for record in map(best_record, names) if record]
-    return min([*filter(None, names.values()), *recorded], default=None)
+    return min([*(entry.published for entry in names.values() if entry.published), *recorded], default=None)
 
 
 def best_known(line: Instance) -> int | None:
@@ -95,6 +94,25 @@ def best_known(line: Instance) -> int | None:
     return best_known_for(describe(line)) if has_size(checked_instance(line).jobs, line.machines) else None
 
 
+def best_known_bound(line: Instance) -> int | None:
+    """The best lower bound on record for a benchmark instance. Where it equals `best_known`, that is the optimum.
+
+    Args:
+        line: Any instance. Its name does not matter.
+
+    Returns:
+        The bound, or `None` if there is none on record.
+    """
+    names = _known_as(line)
+    recorded = (_stored(path).get(name, {}).get("bound") for name in names for path in (SHIPPED_RECORDS, own_records()))
+    bounds = [*(entry.bound for entry in names.values()), *recorded]
+    return max((bound for bound in bounds if bound is not None), default=None)
+
+
+def _known_as(line: Instance) -> dict[str, Entry]:
+    return known_as(describe(line)) if has_size(checked_instance(line).jobs, line.machines) else {}
+
+
 def best_known_sequence(line: Instance) -> list[int] | None:
     """The best sequence on record for an instance of a benchmark set with cards.
 
@@ -104,5 +122,4 @@ def best_known_sequence(line: Instance) -> list[int] | None:
     Returns:
         The sequence, or `None` if there is no record.
     """
-    names = known_as(describe(line)) if has_size(checked_instance(line).jobs, line.machines) else {}
-    return next((list(record["sequence"]) for record in map(best_record, names) if record), None)
+    return next((list(record["sequence"]) for record in map(best_record, _known_as(line)) if record), None)

@@ -39,7 +39,7 @@ _WIDER_SETS: dict[str, tuple[str, list[dict[str, Any]]]] = {
 _MODULUS, _MULTIPLIER = 2**31 - 1, 16807
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     jobs: int
     machines: int
     seed: int
@@ -47,6 +47,7 @@ class _Entry(NamedTuple):
     published: int | None = None
     objective: str = "makespan"
     recipe: Recipe | None = None
+    bound: int | None = None  # A published one.
 
     def instance(self, name: str) -> Instance:
         line = Instance(_times(self.jobs, self.machines, self.seed), self.cards, name)
@@ -69,42 +70,42 @@ def _seed(stretch: int) -> int:
     return 1998 * pow(_MULTIPLIER, 100_000 * stretch, _MODULUS) % _MODULUS
 
 
-def _paper() -> Iterator[tuple[str, _Entry]]:
+def _paper() -> Iterator[tuple[str, Entry]]:
     for size, ((jobs, machines), card_counts) in enumerate(_PAPER_CARDS.items()):
         for cards, number in itertools.product(card_counts, range(1, 11)):
             yield (
                 f"paper-{jobs}x{machines}-{number:02}-c{cards}",
-                _Entry(jobs, machines, _seed(10 * size + number), cards),
+                Entry(jobs, machines, _seed(10 * size + number), cards),
             )
 
 
-def _taillard() -> Iterator[tuple[str, _Entry, int]]:
+def _taillard() -> Iterator[tuple[str, Entry, int]]:
     """With each one's best-known flow time."""
     table = [row for row in (DATA / "taillard.csv").read_text("utf-8").splitlines() if not row.startswith("#")]
     for row in csv.DictReader(table):
         name = row.pop("name")
-        jobs, machines, seed, makespan, flow_time = map(int, row.values())
-        yield name, _Entry(jobs, machines, seed, None, makespan), flow_time
+        jobs, machines, seed, makespan, flow_time, bound = map(int, row.values())
+        yield name, Entry(jobs, machines, seed, None, makespan, bound=bound), flow_time
 
 
-def _wider(name: str) -> Iterator[tuple[str, _Entry]]:
+def _wider(name: str) -> Iterator[tuple[str, Entry]]:
     objective, recipes = _WIDER_SETS[name]
     lines = itertools.product(_WIDER_JOBS, _WIDER_LINES, enumerate(recipes, 1))
     first_stretch = 100 * (1 + list(_WIDER_SETS).index(name))
     for stretch, (jobs, (machines, cards), (number, recipe)) in enumerate(lines, first_stretch):
-        entry = _Entry(jobs, machines, _seed(stretch), cards, None, objective, Recipe.of(**recipe) if recipe else None)
+        entry = Entry(jobs, machines, _seed(stretch), cards, None, objective, Recipe.of(**recipe) if recipe else None)
         yield f"{name}-{jobs}x{machines}-{number}-c{cards}", entry
 
 
 @cache
-def _sets() -> dict[str, dict[str, _Entry]]:
+def _sets() -> dict[str, dict[str, Entry]]:
     sets = {"paper": dict(_paper()), **{name: dict(_wider(name)) for name in _WIDER_SETS}}
     taillard, with_cards, flow = (sets.setdefault(f"taillard{kind}", {}) for kind in ("", "-conwip", "-flow-time"))
     for name, entry, flow_time in _taillard():
         taillard[name] = entry
-        flow[f"{name}-flow-time"] = entry._replace(published=flow_time, objective="flow-time")
+        flow[f"{name}-flow-time"] = entry._replace(published=flow_time, objective="flow-time", bound=None)
         for cards in (-(-entry.machines // 2), entry.machines):
-            with_cards[f"{name}-c{cards}"] = entry._replace(cards=cards, published=None)
+            with_cards[f"{name}-c{cards}"] = entry._replace(cards=cards, published=None, bound=None)
     return sets
 
 
@@ -135,13 +136,13 @@ def benchmark(name: str) -> list[Instance]:
     return [entry.instance(label) for label, entry in entries.items()]
 
 
-def known_as(description: dict[str, Any]) -> dict[str, int | None]:
-    """The name and published makespan of each bundled instance that is the problem so described."""
+def known_as(description: dict[str, Any]) -> dict[str, Entry]:
+    """Each bundled instance that is the problem so described."""
     wanted = without_spare_cards(description)
     has_fields = any(field in wanted for field in OPTIONAL_FIELDS)  # If not, none need be drawn to compare.
     size = wanted["jobs"], wanted["machines"], wanted["cards"]
     return {
-        name: entry.published
+        name: entry
         for entries in _sets().values()
         for name, entry in entries.items()
         if (entry.jobs, entry.machines, min(entry.cards or entry.jobs, entry.jobs)) == size

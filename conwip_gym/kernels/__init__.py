@@ -21,10 +21,12 @@ from conwip_gym.kernels.simd import (
     TOTALS,
     add_products,
     aligned,
+    lane_bits,
     lane_min,
     lane_numbers,
     lane_sum,
     load,
+    lowest_bit,
     maximum,
     minimum,
     padded,
@@ -32,9 +34,10 @@ from conwip_gym.kernels.simd import (
     start_totals,
     store,
     transpose,
+    where_bit,
     where_less,
 )
-from conwip_gym.kernels.threads import spread
+from conwip_gym.kernels.threads import checked_threads, side_by_side, spread
 from conwip_gym.kernels.timing import clock
 
 __all__ = [
@@ -48,6 +51,7 @@ __all__ = [
     "aligned",
     "changeover",
     "charge",
+    "checked_threads",
     "clock",
     "copy",
     "draw",
@@ -55,21 +59,25 @@ __all__ = [
     "fill_heads",
     "job_at",
     "kernel",
+    "lane_bits",
     "lane_makespans",
     "lane_min",
     "lane_numbers",
     "lane_sum",
     "load",
+    "lowest_bit",
     "maximum",
     "minimum",
     "move",
     "padded",
     "pass_job",
     "sequence_cost",
+    "side_by_side",
     "splat",
     "spread",
     "start_totals",
     "store",
     "transpose",
+    "where_bit",
     "where_less",
 ]

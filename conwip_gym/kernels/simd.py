@@ -185,6 +185,37 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return result(a, b, then, otherwise), generate
 
 
+@intrinsic
+def lane_bits(_: Any, a: Any, b: Any) -> Any:
+    """An integer with bit `i` set where lane `i` of `a` is less than that of `b`."""
+    compared = _common(a, b)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        x, y = (_as_vector(context, builder, *each, compared) for each in zip(args, signature.args, strict=True))
+        return builder.zext(builder.bitcast(_less(builder, compared, x, y), ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(a, b), generate
+
+
+@intrinsic
+def where_bit(_: Any, bits: Any, vector: Any) -> Any:
+    """`vector` in the lanes whose bit is set in the integer `bits`, and 0 in the others."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        chosen = builder.bitcast(builder.trunc(args[0], ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(chosen, args[1], ir.Constant(args[1].type, None))
+
+    return vector(types.int64, vector), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(types.int64), generate
+
+
 def _combine(builder: Any, vector: _Vector, name: str, a: Any, b: Any) -> Any:
     if name == "min":
         return builder.select(_less(builder, vector, a, b), a, b)

@@ -8,9 +8,14 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from typing import Any, TypeVar
 
 import numba
 
+from conwip_gym.support import whole
+
+_Value = TypeVar("_Value")
+_MOST_THREADS = 1024
 _WORK_PER_THREAD = 300_000  # Operations, about 1.5 ms; with less, a second thread was measured to cost time.
 
 
@@ -38,3 +43,14 @@ def spread(function: Callable[[int, int], None], items: int, work: int) -> None:
     except BaseException:
         wait(others)
         raise
+
+
+def side_by_side(function: Callable[[int], _Value], count: int) -> list[_Value]:
+    """`function(0)` to `function(count - 1)`, each on a thread. The first has the caller's, to hear Ctrl-C."""
+    with ThreadPoolExecutor(max(count - 1, 1), thread_name_prefix="conwip") as pool:
+        others = [pool.submit(function, index) for index in range(1, count)]
+        return [function(0), *(other.result() for other in others)]
+
+
+def checked_threads(threads: Any) -> int:
+    return whole("threads", threads, most=_MOST_THREADS)

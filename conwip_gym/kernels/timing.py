@@ -10,28 +10,31 @@ from typing import Any
 from numba.core import event
 
 
-class _Pauses(threading.local):
-    depth = 0
-    since = 0.0
-    seconds = 0.0
+class _Pauses(event.Listener):
+    """One for all threads: while one compiles, the others soon wait for the same kernel."""
 
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.depth, self.since, self.seconds = 0, 0.0, 0.0
 
-class _CompilerListener(event.Listener):
     def on_start(self, _: Any) -> None:
-        if _pauses.depth == 0:
-            _pauses.since = time.perf_counter()
-        _pauses.depth += 1
+        with self.lock:
+            if self.depth == 0:
+                self.since = time.perf_counter()
+            self.depth += 1
 
     def on_end(self, _: Any) -> None:
-        _pauses.depth -= 1
-        if _pauses.depth == 0:
-            _pauses.seconds += time.perf_counter() - _pauses.since
+        with self.lock:
+            self.depth -= 1
+            if self.depth == 0:
+                self.seconds += time.perf_counter() - self.since
 
 
 _pauses = _Pauses()
-event.register("numba:compiler_lock", _CompilerListener())
+event.register("numba:compiler_lock", _pauses)
 
 
 def clock() -> float:
-    """Seconds from an arbitrary moment, less the time this thread has spent in the compiler."""
-    return time.perf_counter() - _pauses.seconds
+    """Seconds from an arbitrary moment, less the time spent in the compiler."""
+    with _pauses.lock:
+        return (_pauses.since if _pauses.depth else time.perf_counter()) - _pauses.seconds

@@ -143,3 +143,10 @@ def test_compare_and_cards_take_the_objective(conwip):
 
 def test_the_help_lists_every_method(conwip):
     assert all(f"  {name} " in conwip("solve --help")[1] for name in (*baselines.METHODS, *agents.METHODS))
+
+
+@pytest.mark.parametrize("options", ["", "--objective tardiness --start 2027-03-01 --unit min --hours 8-10"])
+def test_a_small_backlog_is_proved_optimal_by_default(conwip, options):
+    example = Path(__file__).parents[2] / "examples" / "orders.csv"
+    out = conwip(f"solve '{example}' --cards 4 --time-limit 60 {options}")[1]
+    assert all(text in out for text in ("this order is optimal", "Method       exact"))

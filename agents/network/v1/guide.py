@@ -31,9 +31,10 @@ class ValueGuide:
     It has three parts: a learned mix of the makespan bounds, the learned cost of each unplaced job, and the value.
     """
 
-    def __init__(self, named: Mapping[str, Array], weights: Weights, lines: Lines, rush: Rush) -> None:
+    def __init__(self, named: Mapping[str, Array], weights: Weights, lines: Lines, rush: Rush, variant: int) -> None:
         jobs, machines, cards = lines.size[0].tolist()
         self._weights, self._lines, self._rush = weights, lines, rush
+        self._policy_weight = _POLICY_WEIGHT * (1 + variant) ** (-1) ** variant  # A half, three times, a quarter...
         self._scratch = Scratch.of(weights, jobs, machines)
         self._job_costs, self._bound_weights = _priors(named, first_rows(weights, lines))
         self._job_marks, self._machine_marks = np.split(
@@ -53,7 +54,7 @@ class ValueGuide:
         expected = -verdicts.value - layer.placed_costs
         for weight, bound in zip(self._bound_weights[states.placed[0]], verdicts.bounds.T.astype(float), strict=True):
             expected += weight * bound
-        keys = expected[:, None] - _POLICY_WEIGHT * verdicts.log_probs.astype(float)
+        keys = expected[:, None] - self._policy_weight * verdicts.log_probs.astype(float)
         keys[~first_of_twins(self._marks(layer), keys[:, 0].copy())] = np.inf
         chosen = np.flatnonzero(keys < np.inf)
         return Children(keys.take(chosen), np.column_stack([chosen // SHORTLIST, verdicts.positions.take(chosen)]))

@@ -48,8 +48,8 @@ class NetworkV1:
         roll_out(self._weights, lines, states, scratch, noise, verdicts, ranks)
         return verdicts, ranks
 
-    def guide(self, lines: Lines, rush: Rush) -> ValueGuide:
-        return ValueGuide(self.named, self._weights, lines, rush)
+    def guide(self, lines: Lines, rush: Rush, variant: int) -> ValueGuide:
+        return ValueGuide(self.named, self._weights, lines, rush, variant)
 
     def first_rows(self, lines: Lines) -> Array:
         return first_rows(self._weights, lines)

@@ -91,3 +91,10 @@ def test_the_agent_says_that_it_ignores_further_fields_but_reports_the_true_cost
         result = AGENT.solve(line, beam=3)
     assert (result.cost, "ignores" in result.notes[0]) == (value(line, result.sequence), True)
     assert AGENT.solve(LINE.replace(due=range(30))).notes == ()
+
+
+def test_threads_run_both_directions_at_once_and_then_further_beams():
+    unseen = [generate(40, 8, 5, seed=seed) for seed in range(8)]
+    one, two, four, again = ([AGENT.solve(x, beam=4, threads=count).makespan for x in unseen] for count in (1, 2, 4, 4))
+    assert (one, four) == (two, again)
+    assert sum(four) < sum(two)

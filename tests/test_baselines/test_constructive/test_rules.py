@@ -1,7 +1,9 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given
-from oracle import lines, simulate
+from oracle import lines, run, simulate, span
 
 from baselines import solve
 from conwip_gym import Instance, benchmark, best_known
@@ -51,3 +53,24 @@ def test_lr_equals_liu_and_reeves_definition(line):
             indices.append((jobs - k - 2) * idle + finish[job, machines - 1] + finish[jobs, machines - 1])
         sequence.append(solve(line, "lr").sequence[k])
         assert indices[left.index(sequence[-1])] == pytest.approx(min(indices))
+
+
+@given(lines(9, 4, scales=(1,)))
+def test_lost_time_equals_its_definition(line):
+    def build(line):
+        sequence, m, c = [], line.machines, line.effective_cards
+
+        def loss(job):
+            start, finish = run(line, [*sequence, job])
+            idle = sum(
+                Fraction(m - j, m) * (start[job, j] - (finish[sequence[-1], j] if sequence else 0)) for j in range(m)
+            )
+            card_back = finish[sequence[-c], m - 1] if len(sequence) >= c else 0
+            return idle / m + Fraction(finish[job, m - 1] - card_back - line.times[job].sum().item(), c)
+
+        while len(sequence) < line.jobs:
+            sequence.append(min((job for job in range(line.jobs) if job not in sequence), key=loss))
+        return sequence
+
+    expected = min(build(line), build(line.mirror())[::-1], key=lambda sequence: span(line, sequence))
+    assert solve(line, "lost-time").sequence == expected

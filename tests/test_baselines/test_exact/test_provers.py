@@ -1,11 +1,17 @@
+import itertools
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
-from oracle import any_lines, lines, optimum, span
+from oracle import any_lines, lines, optimum
 
 from baselines import lower_bound, solve
-from conwip_gym import generate
+from baselines.core import Problem
+from baselines.exact.both_ends import BOTH_ENDS
+from baselines.exact.forwards import FORWARDS
+from baselines.exact.tree import Tree, _walker
+from conwip_gym import Instance, benchmark, costs, generate, makespans
 
 
 @settings(max_examples=30)
@@ -18,15 +24,60 @@ def test_exact_equals_enumeration_and_the_bound_lies_below(line):
         assert result.optimal
 
 
-def test_cp_sat_finds_the_optimum_without_a_good_start(monkeypatch):
-    monkeypatch.setattr("baselines.exact.positions.iterated_greedy", lambda *_: np.arange(6))
-    line = generate(6, 4, 3, seed=2)
-    assert solve(line, "exact").makespan == optimum(line) < span(line, range(6))
+def prove(line, method, **options):
+    """From a poor start, so that the prover itself must find the optimum."""
+    module = "branch_and_bound" if method == "exact" else "cp_sat"
+    with mock.patch(f"baselines.exact.{module}.iterated_greedy", lambda problem, _: np.arange(len(problem.times))):
+        return solve(line, method, **options)
 
 
+@pytest.mark.parametrize("method", ["exact", "cp-sat"])
 @settings(max_examples=80)
 @given(line=any_lines(6, 3, scales=(1, 0.25)))
-def test_exact_equals_enumeration_for_every_mix_of_fields(line):
-    with mock.patch("baselines.exact.positions.iterated_greedy", lambda problem, _: np.arange(len(problem.times))):
-        result = solve(line, "exact")
+def test_provers_equal_enumeration_for_every_mix_of_fields(method, line):
+    result = prove(line, method)
     assert (result.cost, result.optimal) == (optimum(line), True)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_exact_equals_enumeration_at_every_card_count(threads):
+    sequences, rng = np.array(list(itertools.permutations(range(8)))), np.random.default_rng(0)
+    for trial in range(40):
+        times = rng.integers(0, [100, 5][trial % 2], (8, rng.integers(1, 9)))[
+            rng.integers(8, size=8) if trial % 5 == 0 else ...
+        ]
+        for line in (Instance(times, cards) for cards in range(1, 9)):
+            result = prove(line, "exact", threads=threads)
+            assert lower_bound(line) <= result.makespan == result.bound == makespans(line, sequences).min()
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"setups": 60, "release": 0.3},
+        {"objective": "flow-time"},
+        {"objective": "tardiness", "weights": 9, "setups": 30, "families": 3},
+    ],
+)
+def test_exact_equals_enumeration_on_eight_jobs_with_further_fields(fields):
+    sequences = np.array(list(itertools.permutations(range(8))))
+    for line in (generate(8, 4, 1 + seed % 8, seed=seed, **fields) for seed in range(16)):
+        assert prove(line, "exact", threads=2).bound == costs(line, sequences).min()
+
+
+def test_exact_proves_more_jobs_than_a_vector_holds_as_taillard_did():
+    found = [prove(line, "exact") for line in benchmark("taillard")[:4]]
+    assert [(result.makespan, result.optimal) for result in found] == [(x, True) for x in (1278, 1359, 1081, 1293)]
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flow-time"])
+def test_a_search_that_is_stopped_at_any_node_has_a_true_bound(objective):
+    line = generate(8, 5, 3, seed=0, objective=objective)
+    problem, best = Problem.of(line), costs(line, list(itertools.permutations(range(8)))).min()
+    branching, bounds = BOTH_ENDS if objective == "makespan" else FORWARDS, []
+    walk, workspace = _walker(*branching[1:4]), branching.workspace(problem)
+    tree = Tree.of(np.arange(8), problem.cost(np.arange(8)), 0, 1)
+    while not walk(problem.terms, workspace, tree, 0, 1):
+        bounds.append(tree.open_bound())
+    assert bounds == sorted(bounds)
+    assert 0 < bounds[0] < bounds[-1] <= tree.open_bound() == best

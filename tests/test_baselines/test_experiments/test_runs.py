@@ -63,7 +63,7 @@ def test_a_results_file_of_format_1_opens(tmp_path):
         (tmp_path / str(version)).write_text(
             f"{json.dumps({'format': version, 'plan': plan})}\n{json.dumps(run)}\n", "utf-8"
         )
-    assert [vars(each) for each in Comparison.load(tmp_path / "1").runs] == [run | {"cost": 7}]
+    assert [vars(each) for each in Comparison.load(tmp_path / "1").runs] == [run | {"cost": 7, "bound": None}]
     with pytest.raises(ValueError, match="format version 9"):
         Comparison.load(tmp_path / "9")
 

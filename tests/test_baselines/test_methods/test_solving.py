@@ -16,12 +16,13 @@ def test_every_method_keeps_the_contract(method, line):
     assert result.sequence == solve(line, method, seed=3, iterations=30).sequence
 
 
-@pytest.mark.parametrize("method", ["sa", "ig", "exact"])
-def test_ctrl_c_gives_the_best_so_far(method, ctrl_c):
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("method", ["sa", "ig", "beam", "exact", "cp-sat"])
+def test_ctrl_c_gives_the_best_so_far(method, threads, ctrl_c):
     line = generate(30, 10, 6, seed=0)
-    assert not solve(line, method, time_limit=0.01).interrupted
+    assert not solve(line, method, time_limit=0.01, threads=threads).interrupted
     ctrl_c()
-    result = solve(line, method, time_limit=60)
+    result = solve(line, method, time_limit=60, threads=threads)
     assert result.interrupted
     assert result.makespan < span(line, range(30))
 
@@ -41,7 +42,7 @@ def test_bad_arguments(options, message):
         solve(Instance([[1], [2]]), **options)
 
 
-@pytest.mark.parametrize("method", ["sa", "ig", "exact"])
+@pytest.mark.parametrize("method", ["sa", "ig", "beam", "exact"])
 def test_ctrl_c_at_any_instant_gives_a_sequence(method, ctrl_c_at_each_line):
     line = generate(6, 3, 2, seed=0)
     for result in ctrl_c_at_each_line(lambda: solve(line, method, iterations=3)):
@@ -53,3 +54,14 @@ def test_a_time_limit_that_cannot_be_kept_is_noted():
     assert "0 of 400 jobs" in solve(line, "ig", time_limit=1e-9).notes[0]
     assert "one pass" in solve(line, "conwip-neh", time_limit=1e-9).notes[0]
     assert solve(line, "ig", iterations=1).notes == solve(line, "conwip-neh", time_limit=600).notes == ()
+
+
+@pytest.mark.parametrize("fields", [{}, {"objective": "tardiness"}])
+@pytest.mark.parametrize(("method", "jobs"), [("ig", 40), ("beam", 40), ("exact", 10)])
+def test_threads_repeat_and_do_no_harm(method, jobs, fields):
+    lines = [generate(jobs, 6, 4, seed=seed, **fields) for seed in range(6)]
+    alone, shared, again = ([solve(x, method, iterations=20, threads=count) for x in lines] for count in (1, 4, 4))
+    assert [result.sequence for result in shared] == [result.sequence for result in again]
+    assert all(result.cost == value(line, result.sequence) for line, result in zip(lines, shared, strict=True))
+    gain = sum(result.cost for result in alone) - sum(result.cost for result in shared)
+    assert gain == 0 if method == "exact" else gain > 0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from oracle import value
 
-from conwip_gym import SETS, Instance, benchmark, best_known, best_known_sequence, load, makespan
+from conwip_gym import SETS, Instance, benchmark, best_known, best_known_bound, best_known_sequence, load, makespan
 from conwip_gym.datasets import RECORDED_SETS, SHIPPED_RECORDS, cost_in, read_records
 from conwip_gym.model import describe
 from conwip_gym.support import digest
@@ -37,6 +37,7 @@ def test_every_record_has_its_cost(name):
         sequence = best_known_sequence(line)
         assert sorted(sequence) == list(range(line.jobs))
         assert value(line, sequence) == cost_in(read_records(SHIPPED_RECORDS)[line.name]) >= best_known(line)
+        assert best_known_bound(line) <= best_known(line)
 
 
 def test_the_wider_sets_never_change():

@@ -20,7 +20,7 @@ def cp_sat() -> Any:
     return require("ortools.sat.python.cp_model", "exact")
 
 
-def exact(problem: Problem, task: Task) -> Array:
+def by_cp_sat(problem: Problem, task: Task) -> Array:
     """The best sequence found. Its cost meets the bound that is left in the task if it is optimal."""
     budget, rng = task.budget, task.rng
     jobs = len(problem.times)
@@ -33,7 +33,7 @@ def exact(problem: Problem, task: Task) -> Array:
     model, at = _model(problem, sequence, bound)
     solver = cp_sat().CpSolver()
     solver.parameters.max_time_in_seconds = max(budget.left, 0)
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers = task.threads
     solver.parameters.random_seed = int(rng.integers(2**31))
     solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as pool:  # This thread stays free to hear Ctrl-C.

@@ -1,0 +1,160 @@
+"""Branching for every other line: jobs are appended, and a node is bounded by when its other jobs can leave."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baselines.core import Problem
+from baselines.exact.bound import least_setups
+from baselines.exact.tree import BEST, Branching, Tree, has_twin, push
+from conwip_gym.kernels import advance, charge, copy, fill, kernel, pass_job
+from conwip_gym.model import Terms
+from conwip_gym.support import Array
+
+_NEVER = 2**62
+
+
+class Path(NamedTuple):
+    orders: Array  # (depths + 1, jobs) the placed jobs, then the others; a child's column is its position
+    heads: Array  # (depths + 1, machines)
+    charged: Array  # (depths + 1,)
+    kinds: Array  # (jobs,) the same for jobs that are alike
+    occupied: Array  # (jobs, machines + 1) its time and its least set-up on each machine; then its work
+    tails: Array  # (jobs, machines) its work after each machine
+    ranked: Array  # (machines + 3, jobs) the jobs by each column of `occupied`, by zero hour, and by falling weight
+    least_weight: int
+    alone: Array  # (jobs,) scratch: when each unplaced job would leave if it came next; -1 for the others
+    leaves: Array  # (jobs,) scratch: when each position leaves, or a bound on that
+    rows: Array  # (3, machines) scratch
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Path":
+        times, (jobs, machines) = problem.times.astype(np.int64), problem.times.shape
+        work = times.sum(axis=1, keepdims=True)
+        occupied = np.hstack([times + least_setups(problem), work])
+        zero_hours, weights = problem.charges or np.zeros((2, jobs), np.int64)
+        return cls(
+            orders=np.tile(np.arange(jobs), (jobs + 1, 1)),
+            heads=np.zeros((jobs + 1, machines), np.int64),
+            charged=np.zeros(jobs + 1, np.int64),
+            kinds=problem.kinds,
+            occupied=occupied,
+            tails=work - times.cumsum(axis=1),
+            ranked=np.column_stack([occupied, zero_hours, -weights]).argsort(axis=0).T.copy(),
+            least_weight=int(weights.min()),
+            alone=np.zeros(jobs, np.int64),
+            leaves=np.zeros(jobs, np.int64),
+            rows=np.zeros((3, machines), np.int64),
+        )
+
+
+@kernel
+def _card_back(path: Path, position: int, cards: int) -> int:
+    return path.heads[position + 1 - cards, path.heads.shape[1] - 1] if position >= cards else 0
+
+
+@kernel
+def _append(times: Array, cards: int, delays: Any, charges: Any, path: Path, depth: int, column: int) -> None:
+    order, job = path.orders[depth + 1], path.orders[depth, column]
+    copy(path.orders[depth], order)
+    order[column], order[depth] = order[depth], job
+    previous, card_back = order[depth - 1] if depth else len(times), _card_back(path, depth, cards)
+    leaves = pass_job(times, delays, previous, job, path.heads[depth], card_back, path.heads[depth + 1])
+    path.charged[depth + 1] = leaves
+    if charges is not None:
+        path.charged[depth + 1] = path.charged[depth] + charge(charges, job, leaves)
+
+
+@kernel
+def _bound_leaving(times: Array, cards: int, delays: Any, path: Path, depth: int) -> None:
+    """Fill `alone`, and `leaves` from `depth` on."""
+    machines = times.shape[1]
+    finish, opens, tails, leaves = path.rows[0], path.rows[1], path.rows[2], path.leaves
+    fill(path.alone, -1)
+    fill(opens, _NEVER)
+    fill(tails, _NEVER)
+    for job in path.orders[depth, depth:]:
+        enter = _card_back(path, depth, cards)
+        if delays is not None:
+            enter = max(enter, delays.release[job])
+        path.alone[job] = advance(path.heads[depth], enter, times[job], finish)
+        for machine in range(machines):
+            opens[machine] = min(opens[machine], finish[machine] - path.occupied[job, machine])
+            tails[machine] = min(tails[machine], path.tails[job, machine])
+    # The cards that the next jobs take share at least the work of the shortest jobs.
+    position, shared = depth, 0
+    for job in path.ranked[machines]:
+        if path.alone[job] >= 0:
+            count = position - depth + 1
+            shared += path.occupied[job, machines]
+            if count <= cards:
+                shared += max(_card_back(path, position, cards), path.heads[depth, 0])
+            leaves[position] = shared // min(count, cards)
+            position += 1
+    # Each machine passes them no faster than its shortest jobs.
+    for machine in range(machines):
+        position, clock = depth, max(opens[machine], path.heads[depth, machine]) + tails[machine]
+        for job in path.ranked[machine]:
+            if path.alone[job] >= 0:
+                clock += path.occupied[job, machine]
+                leaves[position] = max(leaves[position], clock)
+                position += 1
+
+
+@kernel
+def _bound_charges(charges: Any, path: Path, depth: int) -> int:
+    """The best of three: each job alone; the least weight by position and the rest alone; the heavy jobs first."""
+    by_zero_hour, by_weight = path.ranked[len(path.ranked) - 2], path.ranked[len(path.ranked) - 1]
+    alone, mixed, position = 0, 0, depth
+    for job in by_zero_hour:
+        if path.alone[job] >= 0:
+            late = max(path.alone[job] - charges.zero_hours[job], 0)
+            alone += charges.weights[job] * late
+            mixed += path.least_weight * (max(path.leaves[position] - charges.zero_hours[job], 0) - late)
+            position += 1
+    heavy_first, position = 0, depth
+    for job in by_weight:
+        if path.alone[job] >= 0:
+            heavy_first += charges.weights[job] * (path.leaves[position] - charges.zero_hours[job])
+            position += 1
+    return max(alone + max(mixed, 0), heavy_first)
+
+
+@kernel
+def _bound(times: Array, cards: int, delays: Any, charges: Any, path: Path, depth: int) -> int:
+    if depth == len(times):
+        return path.charged[depth]
+    _bound_leaving(times, cards, delays, path, depth)
+    if charges is not None:
+        return path.charged[depth] + _bound_charges(charges, path, depth)
+    latest = path.leaves[len(times) - 1]
+    for leaves in path.alone:
+        latest = max(latest, leaves)
+    return latest
+
+
+@kernel
+def _expand(line: Terms, path: Path, tree: Tree, depth: int, bound: int, ceiling: int) -> None:
+    times, cards, delays, charges = line
+    for column in range(depth, len(times)):
+        if not has_twin(tree, depth, path.kinds, path.orders[depth], column):
+            _append(times, cards, delays, charges, path, depth, column)
+            child_bound = max(bound, _bound(times, cards, delays, charges, path, depth + 1))
+            if child_bound < ceiling:
+                push(tree, depth, column, child_bound)
+
+
+@kernel
+def _descend(line: Terms, path: Path, depth: int, column: int) -> None:
+    _append(line.times, line.cards, line.delays, line.charges, path, depth, column)
+
+
+@kernel
+def _finish(line: Terms, path: Path, tree: Tree) -> None:
+    jobs = len(line.times)
+    if path.charged[jobs] < tree.state[BEST]:
+        tree.state[BEST] = path.charged[jobs]
+        copy(path.orders[jobs], tree.best)
+
+
+FORWARDS = Branching(Path.of, _expand, _descend, _finish, cells=lambda jobs, machines: jobs * jobs * machines)

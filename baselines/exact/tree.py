@@ -1,0 +1,125 @@
+"""A depth-first search that can stop after any node, and can be shared among threads."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baselines.core import Problem, Task
+from conwip_gym.kernels import kernel, side_by_side
+from conwip_gym.model import Terms
+from conwip_gym.support import Array
+
+_CELLS_PER_CALL = 3_000_000  # A few ms; between calls the clock is read, and threads share their best.
+_SHARED_DEPTH = 2  # The nodes at this depth are dealt out among the threads.
+DEPTH, BEST, FIRST_BEST, PART, PARTS = range(5)  # Entries of `Tree.state`.
+
+
+class Tree(NamedTuple):
+    """The path from the root to the current node. A child is known by its column among its parent's unplaced jobs."""
+
+    state: Array
+    children: Array  # (depths, jobs) those still to visit, the most promising last
+    bounds: Array  # (depths, jobs) theirs
+    counts: Array  # (depths,) how many there are
+    taken: Array  # (depths,) the child that the path takes
+    best: Array  # (jobs,) the best sequence
+
+    @classmethod
+    def of(cls, sequence: Array, cost: int, part: int, parts: int) -> "Tree":
+        jobs = len(sequence)
+        children, bounds = np.zeros((2, jobs + 1, jobs), np.int64)
+        counts, taken = np.zeros((2, jobs + 1), np.int64)
+        return cls(np.array([-1, cost, cost, part, parts]), children, bounds, counts, taken, sequence.copy())
+
+    def open_bound(self) -> int:
+        """No sequence in what is left of the tree costs less."""
+        waiting = [self.bounds[depth, : self.counts[depth]] for depth in range(self.state[DEPTH] + 1)]
+        return int(np.concatenate([self.state[[BEST]], *waiting]).min())
+
+
+class Branching(NamedTuple):
+    """How a kind of problem is searched. The kernels take the problem's terms and the workspace first."""
+
+    workspace: Callable[[Problem], Any]
+    expand: Callable[..., None]  # (tree, depth, bound, ceiling) `push` each child whose bound is below the ceiling.
+    descend: Callable[..., None]  # (depth, column) make that child the node of the next depth.
+    finish: Callable[..., None]  # (tree) at a leaf: take its sequence if it is the best so far.
+    cells: Callable[[int, int], int]  # About how much work a node is, from the jobs and machines.
+
+
+@kernel
+def push(tree: Tree, depth: int, column: int, bound: int) -> None:
+    children, bounds, at = tree.children[depth], tree.bounds[depth], tree.counts[depth]
+    while at > 0 and bounds[at - 1] < bound:
+        children[at], bounds[at] = children[at - 1], bounds[at - 1]
+        at -= 1
+    children[at], bounds[at] = column, bound
+    tree.counts[depth] += 1
+
+
+@kernel
+def has_twin(tree: Tree, depth: int, kinds: Array, jobs: Array, column: int) -> bool:
+    """Whether a job that is just like the one in `column` is a child already."""
+    for child in tree.children[depth, : tree.counts[depth]]:  # noqa: SIM110 (a kernel has no generators)
+        if kinds[jobs[child]] == kinds[jobs[column]]:
+            return True
+    return False
+
+
+@cache
+def _walker(expand: Any, descend: Any, finish: Any) -> Callable[..., bool]:
+    @kernel
+    def walk(line: Terms, workspace: Any, tree: Tree, root_bound: int, nodes: int) -> bool:
+        """Visit up to so many nodes; true once the tree is done."""
+        state, jobs = tree.state, len(tree.best)
+        depth, bound, is_new = max(state[DEPTH], 0), root_bound, state[DEPTH] < 0
+        while nodes > 0 or is_new:
+            if is_new:
+                # Every thread must see the same top of the tree, whatever it has found so far.
+                expand(line, workspace, tree, depth, bound, state[FIRST_BEST if depth < _SHARED_DEPTH else BEST])
+                nodes, is_new = nodes - 1, False
+            elif tree.counts[depth] == 0:
+                if depth == 0:
+                    break
+                depth -= 1
+            else:
+                tree.counts[depth] -= 1
+                column, bound = tree.children[depth, tree.counts[depth]], tree.bounds[depth, tree.counts[depth]]
+                tree.taken[depth] = column
+                is_ours = depth + 1 != _SHARED_DEPTH or (tree.taken[0] + column) % state[PARTS] == state[PART]
+                if bound < state[BEST] and is_ours:
+                    descend(line, workspace, depth, column)
+                    if depth + 1 == jobs:
+                        finish(line, workspace, tree)
+                    else:
+                        depth, is_new = depth + 1, True
+        state[DEPTH] = depth
+        return depth == 0 and tree.counts[0] == 0
+
+    return walk
+
+
+def search_tree(branching: Branching, problem: Problem, task: Task, sequence: Array, bound: int) -> tuple[Array, int]:
+    """The best sequence, starting from `sequence`, and a lower bound of at least `bound`. They meet if the time lasts.
+
+    Threads move in step, so the result does not depend on which is faster.
+    """
+    walk, cost = _walker(branching.expand, branching.descend, branching.finish), problem.cost(sequence)
+    trees = [Tree.of(sequence, cost, part, task.threads) for part in range(task.threads)]
+    workspaces, nodes = (
+        [branching.workspace(problem) for _ in trees],
+        1 + _CELLS_PER_CALL // branching.cells(*problem.times.shape),
+    )
+
+    def advance(part: int) -> bool:
+        return walk(problem.terms, workspaces[part], trees[part], bound, nodes)
+
+    while True:
+        done = all(side_by_side(advance, task.threads))
+        leader = min(trees, key=lambda tree: tree.state[BEST])
+        for tree in trees:
+            tree.state[BEST], tree.best[:] = leader.state[BEST], leader.best
+        if done or task.budget.spent:
+            return leader.best, max(bound, min(tree.open_bound() for tree in trees))

@@ -1,0 +1,3 @@
+"""The beam search with a hand-made guide."""
+
+__all__ = []
