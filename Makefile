@@ -2,7 +2,7 @@ PYTHON ?= python3
 OLDEST_PYTHON ?= 3.10
 BIN := .venv/bin
 
-.PHONY: install demo test test-oldest lint bench
+.PHONY: install demo test test-oldest test-libraries lint docs bench
 
 install: .venv/installed
 
@@ -25,11 +25,21 @@ test-oldest: install
 	$(BIN)/uv pip install --quiet --python .venv-oldest --resolution lowest-direct --all-extras -r pyproject.toml -e .
 	.venv-oldest/bin/pytest -q --numprocesses 2
 
+# The recipes for other RL libraries. These are no dependencies, and pin their own Gymnasium.
+test-libraries:
+	$(PYTHON) -m venv .venv-libraries
+	.venv-libraries/bin/python -m pip install --quiet --editable . --requirement examples/libraries/requirements.txt
+	.venv-libraries/bin/pytest -q examples/libraries
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: install
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt mkdocs mkdocs-material "mkdocstrings[python]"
+	$(BIN)/mkdocs build --strict
 
 bench: install
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt scheptk

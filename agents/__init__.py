@@ -4,12 +4,15 @@ Only `train`, `SequencerPolicy` and `ConwipVecEnv` need the `train` extra, and t
 """
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents._agent import Agent, load
 from agents._methods import METHODS, method
 from agents._settings import Settings
+from agents.policies import Demonstrations, as_method, replay
+from conwip_gym import Instance
 from conwip_gym.support import require as _require
 
 if TYPE_CHECKING:
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
     from agents.adapters import SequencerPolicy as SequencerPolicy
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
-__all__ = ["METHODS", "Agent", "Settings", "load", "method", "train"]
+__all__ = ["METHODS", "Agent", "Demonstrations", "Settings", "as_method", "load", "method", "replay", "train"]
 _NEED_TORCH = ("SequencerPolicy", "ConwipVecEnv")
 
 
@@ -27,6 +30,8 @@ def train(
     resume: bool = False,
     overwrite: bool = False,
     progress: bool = False,
+    start: Agent | None = None,
+    lines: Iterable[Instance | str | os.PathLike[str]] | None = None,
     **settings: Any,
 ) -> Agent:
     """Train an agent with MaskablePPO, and then refine it.
@@ -36,6 +41,9 @@ def train(
         resume: Go on from the folder's last checkpoint, with its saved settings and, if given, a new budget.
         overwrite: Replace the run in the folder, as soon as the new one has an agent.
         progress: Show a progress bar.
+        start: An agent to fine-tune. The settings then default to its width, to refining alone, and to a low rate.
+        lines: Your own instances or files, at least two, in place of generated ones. A fifth is held out, and training
+            draws new backlogs from the jobs of the others.
         **settings: The fields of `Settings`.
 
     Returns:
@@ -50,7 +58,7 @@ def train(
     if resume and overwrite:
         raise ValueError("give resume or overwrite, not both")
     Settings(**settings)  # A mistake should not wait for torch to load.
-    _require("agents.training", "train").train(Path(out), settings, resume, overwrite, progress)
+    _require("agents.training", "train").train(Path(out), settings, start, lines, resume, overwrite, progress)
     return load(out)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from agents.decoding import Decoder
 from agents.network import MANIFEST, network_of, read_agent, write_agent
@@ -15,8 +16,8 @@ from baselines.core import Budget, Problem, Task
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance
-from conwip_gym.support import digest, on_interrupt, whole
+from conwip_gym.model import checked_instance, checked_prefix
+from conwip_gym.support import Array, digest, on_interrupt, whole
 
 _SHIPPED = Path(__file__).parent / "pretrained"
 _MOST_SAMPLES = 10**9
@@ -50,15 +51,34 @@ class Agent:
         Raises:
             TypeError: The policy is of another class.
         """
-        if not hasattr(policy, "network"):
-            raise TypeError(f"expected a SequencerPolicy, such as model.policy, not {type(policy).__name__}")
-        return cls({name: value.cpu().numpy() for name, value in policy.network.state_dict().items()})
+        return cls({name: value.cpu().numpy() for name, value in _network_in(policy).state_dict().items()})
 
     @property
     def checksum(self) -> str:
         """Equal for agents with equal weights."""
         named = self._network.named
         return digest(b"".join(named[name].tobytes() for name in sorted(named)))
+
+    def copy_to(self, policy: Any) -> None:
+        """Load the agent's weights into a `SequencerPolicy`, to train on from them.
+
+        Args:
+            policy: Such as `model.policy`, made with `policy_kwargs={"hidden": agent.hidden}`.
+
+        Raises:
+            TypeError: The policy is of another class.
+            ValueError: It has another width.
+        """
+        network = _network_in(policy)
+        if policy.hidden != self.hidden:
+            raise ValueError(f'this agent needs a policy made with policy_kwargs={{"hidden": {self.hidden}}}')
+        named = self._network.named
+        network.load_state_dict({name: value.new_tensor(named[name]) for name, value in network.state_dict().items()})
+
+    @property
+    def hidden(self) -> int:
+        """The width of the network's layers."""
+        return self._network.hidden
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the agent into a folder.
@@ -86,6 +106,7 @@ class Agent:
         iterations: int | None = None,
         seed: int = 0,
         threads: int = 1,
+        prefix: ArrayLike | None = None,
     ) -> Result:
         """Sequence a line; by default in one greedy pass. On Ctrl-C a search returns its best sequence so far.
 
@@ -101,6 +122,7 @@ class Agent:
             iterations: Rounds of iterated greedy.
             seed: For sampling and iterated greedy.
             threads: How many may search side by side: each runs a beam of its own, or a share of the samples.
+            prefix: Jobs that stay first and in this order, such as those already released. It rules out `mirror`.
 
         Returns:
             The sequence, what it costs, and how long it took.
@@ -116,23 +138,34 @@ class Agent:
         if iterations is not None and not improve:
             raise ValueError("iterations= counts rounds of iterated greedy, so it needs improve=True")
         searching = not samples and (width is not None or time_limit is not None)
-        both_ways = searching if mirror is None else mirror
+        fixed = checked_prefix(line, prefix)
+        if mirror and len(fixed):
+            raise ValueError("a line with a prefix cannot be solved backwards; leave out mirror=")
+        both_ways = searching and not len(fixed) if mirror is None else mirror
         decoder = Decoder(self._network, searching, width, samples, both_ways, improve)
-        return self._run(decoder, line, seed, Budget(time_limit, iterations), checked_threads(threads))
+        return self._run(decoder, line, fixed, seed, Budget(time_limit, iterations), checked_threads(threads))
 
-    def _one_pass(self, line: Instance, time_limit: float | None) -> Result:
+    def _one_pass(self, line: Instance, time_limit: float | None, prefix: ArrayLike | None) -> Result:
         """The greedy pass within a time limit, which `solve` would spend on a beam."""
-        return self._run(Decoder(self._network), checked_instance(line), 0, Budget(time_limit))
+        return self._run(
+            Decoder(self._network), checked_instance(line), checked_prefix(line, prefix), 0, Budget(time_limit)
+        )
 
     @staticmethod
-    def _run(decoder: Decoder, line: Instance, seed: int, budget: Budget, threads: int = 1) -> Result:
+    def _run(decoder: Decoder, line: Instance, prefix: Array, seed: int, budget: Budget, threads: int = 1) -> Result:
         task = Task(np.random.default_rng(whole("seed", seed, 0)), budget, threads=threads)
         with nullcontext() if decoder.name == "agent" else on_interrupt(budget.interrupt):
-            problem = Problem.of(line)
+            problem = Problem.of(line, prefix)
             return task.result(line, problem, decoder.decode(line, problem, task), decoder.name)
 
     def __repr__(self) -> str:
         return f"Agent({sum(array.size for array in self._network.named.values()):,} weights)"
+
+
+def _network_in(policy: Any) -> Any:
+    if not hasattr(policy, "network"):
+        raise TypeError(f"expected a SequencerPolicy, such as model.policy, not {type(policy).__name__}")
+    return policy.network
 
 
 def load(path: str | os.PathLike[str] | None = None) -> Agent:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from numpy.typing import ArrayLike
+
 from agents._agent import load
 from agents.decoding import DECODINGS
 from baselines import Result
@@ -27,13 +29,21 @@ class _Method:
         time_limit: float | None = None,
         iterations: int | None = None,
         threads: int = 1,
+        prefix: ArrayLike | None = None,
     ) -> Result:
         improve = self._decoding.improve
         if not self._decoding.beam:
-            return self._agent._one_pass(line, time_limit)
+            return self._agent._one_pass(line, time_limit, prefix)
         width, rounds = _DEFAULT_WIDTH if time_limit is None else None, iterations if improve else None
         return self._agent.solve(
-            line, beam=width, time_limit=time_limit, improve=improve, iterations=rounds, seed=seed, threads=threads
+            line,
+            beam=width,
+            time_limit=time_limit,
+            improve=improve,
+            iterations=rounds,
+            seed=seed,
+            threads=threads,
+            prefix=prefix,
         )
 
 
@@ -46,7 +56,7 @@ def method(name: str) -> Callable[..., Result]:
         name: One of `METHODS`, with an optional `:PATH` of a saved agent.
 
     Returns:
-        A function of an instance, and of `seed`, `time_limit`, `iterations` and `threads`.
+        A function of an instance, and of `seed`, `time_limit`, `iterations`, `threads` and `prefix`.
 
     Raises:
         ValueError: The name is unknown, or the saved agent is damaged.

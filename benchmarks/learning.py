@@ -15,36 +15,23 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 import agents
 import baselines
-from conwip_gym import Instance, generate
+from conwip_gym import generate
 
 SIZE = {"jobs": 20, "machines": 10, "cards": 10}
 SECONDS = 120
 
 
-class StockPolicy:
+def stock_policy() -> MaskablePPO:
     """MaskablePPO's own `MlpPolicy` on the flat, standardised raw observation."""
 
-    def __init__(self) -> None:
-        self.envs = VecNormalize(DummyVecEnv([self.make] * 32), norm_reward=False)
-        self.model = MaskablePPO("MlpPolicy", self.envs, n_steps=80, batch_size=640, n_epochs=2, gamma=1.0, seed=0)
-        end = time.perf_counter() + SECONDS
-        self.model.learn(10**9, callback=lambda *_: time.perf_counter() < end)
-
-    @staticmethod
     def make() -> gymnasium.Env:
-        return FlattenObservation(
-            gymnasium.make("Conwip-v0", observation="raw", reward="shaped", normalize=True, **SIZE)
-        )
+        env = gymnasium.make("Conwip-v0", observation="raw", reward="shaped", normalize=True, **SIZE)
+        return FlattenObservation(env)
 
-    def __call__(self, line: Instance) -> list[int]:
-        env = self.make()
-        observation, info = env.reset(options={"instance": line})
-        while "sequence" not in info:
-            seen = self.envs.normalize_obs(observation)
-            observation, *_, info = env.step(
-                self.model.predict(seen, action_masks=info["action_mask"], deterministic=True)[0]
-            )
-        return info["sequence"]
+    envs = VecNormalize(DummyVecEnv([make] * 32), norm_reward=False)
+    model = MaskablePPO("MlpPolicy", envs, n_steps=80, batch_size=640, n_epochs=2, gamma=1.0, seed=0)
+    end = time.perf_counter() + SECONDS
+    return model.learn(10**9, callback=lambda *_: time.perf_counter() < end)
 
 
 def trained(**settings: float) -> agents.Agent:
@@ -57,7 +44,7 @@ def main() -> None:
     ppo, refined = trained(refine=0), [trained(seed=seed) for seed in range(3)]
     methods = {
         "conwip-neh": "conwip-neh",
-        "stock MLP, raw observation": StockPolicy(),
+        "stock MLP, raw observation": agents.as_method(stock_policy()),
         "shared scorer, PPO alone": ppo.solve,
         **{f"shared scorer, PPO and refining, seed {seed}": agent.solve for seed, agent in enumerate(refined)},
         "seed 0, best of 64 samples": partial(refined[0].solve, samples=64),

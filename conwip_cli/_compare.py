@@ -10,6 +10,7 @@ import conwip_gym
 from baselines.experiments import update_records
 from conwip_cli import _shared
 from conwip_cli._files import FileOptions, announce, with_file_options
+from conwip_cli._own_methods import own_method
 from conwip_cli._shared import Cards, Iterations, Threads, printable, say
 from conwip_gym.datasets import own_records
 from conwip_gym.support import choice
@@ -24,7 +25,11 @@ def compare(
         str | None, Option("--set", help=f"One of {', '.join(conwip_gym.SETS)}; paper if nothing is given.")
     ] = None,
     methods: Annotated[
-        str, Option(help="Methods, with commas between; agents take :PATH.")
+        str,
+        Option(
+            help="Methods, with commas between. Agents take :PATH. A Stable-Baselines3 .zip or a module:function "
+            "is a method of your own, and naming one runs its code."
+        ),
     ] = "conwip-neh,centre,sa,agent",
     cards: Cards = None,
     seeds: Annotated[int, Option(min=1, help="How many seeds each method runs with.")] = 1,
@@ -43,7 +48,9 @@ def compare(
 ) -> None:
     """Compare methods on the same instances under the same budget. Exits with 1 if any run failed."""
     names = [name.strip() for name in methods.split(",") if name.strip()]
-    solvers = [_shared.named_method(name) for name in names]
+    solvers = [(name, own_method(name) or _shared.named_method(name)) for name in names]
+    if len(set(names)) < len(names):
+        raise ValueError(f"two methods have the same name in {methods}")
     if against is not None:
         choice("method for --against", against, names)
     lines = conwip_gym.benchmark(benchmark or "paper") if benchmark or not sources else []
@@ -56,7 +63,7 @@ def compare(
     with _shared.progress_bar("Comparing") as progress:
         comparison = baselines.compare(
             lines,
-            solvers,
+            dict(solvers),
             seeds=range(seed, seed + seeds),
             time_limit=time_limit,
             time_factor=time_factor,

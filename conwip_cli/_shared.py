@@ -40,9 +40,9 @@ def printable(text: str) -> str:
 
 def named_method(name: str) -> str | Callable[..., baselines.Result]:
     """A baseline's name as it is, or an agent's as a callable."""
-    if name.partition(":")[0] not in agents.METHODS:
-        return choice("method", name, METHODS)
-    return agents.method(name)
+    if name.partition(":")[0] in agents.METHODS:
+        return agents.method(name)
+    return choice("method", name, METHODS)
 
 
 def solver(name: str | None) -> Callable[..., baselines.Result]:

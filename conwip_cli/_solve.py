@@ -1,5 +1,6 @@
 """A planner's questions: how is my sheet read, which order is best, and how many cards does the line need."""
 
+import csv
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -15,11 +16,19 @@ from conwip_cli._shared import Cards, Iterations, Seed, Threads, printable
 from conwip_gym.io import WRITERS, accepted
 from conwip_gym.plots import CHARTS, IMAGES
 from conwip_gym.risk import check_randomness, quick_runs
+from conwip_gym.support import choice
 
 Method = Annotated[
     str | None, Option(help="One of the methods below; agents take :PATH. By default, the best for the line.")
 ]
 _SOLVE_SECONDS, _CARDS_SECONDS = 1.0, 0.25
+
+
+def _job_numbers(line: conwip_gym.Instance, names: str | None) -> list[int] | None:
+    if names is None:
+        return None
+    numbers = {name: job for job, name in enumerate(line.job_names)}
+    return [numbers[choice("job", name.strip(), numbers)] for name in next(csv.reader([names], skipinitialspace=True))]
 
 
 @with_file_options
@@ -41,6 +50,9 @@ def solve(
     iterations: Iterations = None,
     threads: Threads = 1,
     seed: Seed = 0,
+    prefix: Annotated[
+        str | None, Option(help="The jobs that are released already, by name and with commas between.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON, with jobs numbered from 0.")] = False,
     in_full: Annotated[bool, Option("--all", help="Print all of a long release list.")] = False,
     out: Annotated[
@@ -71,7 +83,14 @@ def solve(
     (line,) = announce(source, [reading])
     if method is None and time_limit is None and iterations is None:
         time_limit = _SOLVE_SECONDS
-    result = solver(line, seed=seed, time_limit=time_limit, iterations=iterations, threads=threads)
+    result = solver(
+        line,
+        prefix=_job_numbers(line, prefix),
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        threads=threads,
+    )
     risk = None
     if is_random:
         risk = conwip_gym.simulate(line, result.sequence, cv or 0, mtbf, mttr, runs or quick_runs(line), seed)

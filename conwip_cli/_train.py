@@ -37,6 +37,10 @@ def train(
     learning_rate: Annotated[float | None, Option(help="0.002 by default.")] = None,
     device: Annotated[str | None, Option(help="Passed on to torch; cpu by default.")] = None,
     threads: Annotated[int | None, Option(help="Threads for torch; 1 by default.")] = None,
+    start: Annotated[str | None, Option(help="Fine-tune a saved agent, or the one called shipped.")] = None,
+    lines: Annotated[
+        list[Path] | None, Option(help="Train on the instances in this file or folder; repeat it for more.")
+    ] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's checkpoint, with its settings.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the run in the folder.")] = False,
 ) -> None:
@@ -49,8 +53,9 @@ def train(
     settings |= {"generator": generator, "seed": seed, "steps": steps, "time_limit": time_limit, "refine": refine}
     settings |= {"hidden": hidden, "learning_rate": learning_rate, "device": device, "threads": threads}
     given = {name: value for name, value in settings.items() if value is not None}
+    first = None if start is None else agents.load(None if start == "shipped" else start)
     try:
-        agent = agents.train(out, resume=resume, overwrite=overwrite, progress=True, **given)
+        agent = agents.train(out, resume=resume, overwrite=overwrite, progress=True, start=first, lines=lines, **given)
     except KeyboardInterrupt:
         say(f"Stopped. To go on: conwip train --out {out} --resume")
         raise

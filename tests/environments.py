@@ -17,6 +17,8 @@ OPTIONS = [
     {"jobs": 4, "machines": 70},
     {"instance": [LINE, Instance([[0.5, 0], [1e4, 2]])]},
     {"generator": lambda rng: rng.random((5, 2)), "cards": 2},
+    {**RANGES, "mask_in_observation": True},
+    {**SMALL, "observation": "raw", "mask_in_observation": ("obs", "mask")},
     {**SMALL, "cards": 2, "objective": "tardiness", "weights": 5, "setups": 30, "release": 0.5, "reward": "shaped"},
     {**RANGES, "objective": "flow-time", "setups": 9, "families": 3, "release": 0.4, "observation": "raw"},
     {"jobs": (2, 18), "machines": (1, 4), "setups": 50, "observation": "raw"},

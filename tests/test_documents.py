@@ -1,4 +1,4 @@
-"""The examples and the README's code run as they are written."""
+"""The examples, the README and the tutorials run as they are written, and print what they show."""
 
 import re
 import runpy
@@ -6,12 +6,19 @@ import shlex
 import shutil
 from pathlib import Path
 
+import command_reference
 import pytest
 
+import agents
+import baselines
+import conwip_gym
 from conwip_cli import main
 
 ROOT = Path(__file__).parent.parent
-README = (ROOT / "README.md").read_text("utf-8")
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -30,24 +37,31 @@ def test_examples(command, expected, tmp_path, monkeypatch, capsys):
     assert expected in capsys.readouterr().out
 
 
-def test_the_readme(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial-researcher.md", "docs/tutorial-planner.md"])
+def test_following_a_page(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
-    commands, blocks = (
-        re.findall(r"^conwip (.*)", README, re.MULTILINE),
-        re.findall(r"```python\n(.*?)```", README, re.DOTALL),
-    )
-    assert commands
-    assert [main(shlex.split(command, comments=True)) for command in commands] == [0] * len(commands)
-    assert blocks
-    for block in blocks:
-        capsys.readouterr()
-        exec(block, {})
-        assert capsys.readouterr().out
+    blocks = re.findall(r"(?:as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", text_of(page), re.DOTALL)
+    assert {"sh", "text"} <= {kind for _, kind, _ in blocks}
+    names = {}
+    for file, kind, block in blocks:
+        if file:
+            Path(file).write_text(block, "utf-8")
+        elif kind == "python":
+            exec(block, names)
+        elif kind == "sh":
+            for command in re.findall(r"^conwip (.*)", block.replace("\\\n", ""), re.MULTILINE):
+                assert main(shlex.split(command, comments=True)) == 0
+        else:
+            printed = [line.rstrip() for line in capsys.readouterr().out.splitlines()]
+            assert [line for line in block.splitlines() if line not in (*printed, "...")] == []
 
 
-def test_links_lead_somewhere():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [page.parent / link for page in pages for link in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8"))]
-    assert links
-    assert [link for link in links if not link.exists()] == []
+def test_the_command_reference_is_up_to_date():
+    assert text_of("docs/commands.md") == command_reference.page(), "run tools/command_reference.py"
+
+
+def test_the_manual_has_every_public_name_and_every_method():
+    names = [f"{package.__name__}.{name}" for package in (conwip_gym, baselines, agents) for name in package.__all__]
+    assert [name for name in names if not re.search(rf"{name}\b", text_of("docs/api.md"))] == []
+    assert [name for name in baselines.METHODS if f"`{name}`" not in text_of("docs/methods.md")] == []

@@ -7,7 +7,9 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 
 from conwip_gym import ConwipEnv, ConwipVectorEnv
-from conwip_gym.support import Array
+from conwip_gym.support import Array, choice
+
+_RESET_OPTIONS = ("instance", "prefix")
 
 
 class ConwipVecEnv(VecEnv):
@@ -34,10 +36,11 @@ class ConwipVecEnv(VecEnv):
         return self._batch.envs
 
     def reset(self) -> Any:
-        for key in {key for options in self._options for key in options} - {"instance"}:
-            raise ValueError(f"unknown reset option {key!r}; the only one is 'instance'")
-        instances = [options.get("instance") for options in self._options]
-        observations, infos = self._batch.reset(seed=self._seeds, options={"instance": instances})
+        for key in {key for options in self._options for key in options}:
+            choice("reset option", key, _RESET_OPTIONS)
+        by_option = {key: [options.get(key) for options in self._options] for key in _RESET_OPTIONS}
+        given = {key: values for key, values in by_option.items() if any(value is not None for value in values)}
+        observations, infos = self._batch.reset(seed=self._seeds, options=given)
         self.reset_infos = [{"action_mask": mask} for mask in infos["action_mask"]]
         self._reset_seeds()
         self._reset_options()

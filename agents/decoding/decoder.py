@@ -57,10 +57,14 @@ class Decoder:
             lines = forwards if step == 1 else Lines.of(line, backwards=True)
             if self.samples:
                 share = -(-self.samples * directions // count)
-                return sample(self.network, lines, task, lambda order: problem.cost(order[::step]), share)[::step]
+                return sample(
+                    self.network, lines, problem.prefix, task, lambda order: problem.cost(order[::step]), share
+                )[::step]
             if not self.searching or surely_too_slow(lines, task):
-                return greedy(self.network, lines, task)[::step]
-            guide = self.network.guide(lines, partial(finish_greedily, self.network), variant // directions)
+                return greedy(self.network, lines, problem.prefix, task)[::step]
+            guide = self.network.guide(
+                lines, problem.prefix, partial(finish_greedily, self.network), variant // directions
+            )
             return beam_search(guide, self.width, task)[::step]
 
         sequence = best_of(run, count, problem, decoding)

@@ -23,8 +23,8 @@ def surely_too_slow(lines: Lines, task: Task) -> bool:
     return lines.size.item(0, JOBS) ** 2 / 2 * _LEAST_SECONDS_PER_SCORE > task.budget.grace_left
 
 
-def greedy(network: Network, lines: Lines, task: Task) -> Array:
-    return finish_greedily(network, lines, States.start(lines, 1), task)
+def greedy(network: Network, lines: Lines, prefix: Array, task: Task) -> Array:
+    return finish_greedily(network, lines, States.start(lines, 1).extended(lines, prefix), task)
 
 
 def finish_greedily(network: Network, lines: Lines, state: States, task: Task) -> Array:
@@ -57,11 +57,15 @@ def finish_greedily(network: Network, lines: Lines, state: States, task: Task) -
     return state.order[0]
 
 
-def sample(network: Network, lines: Lines, task: Task, cost: Callable[[Array], int], samples: int) -> Array:
+def sample(
+    network: Network, lines: Lines, prefix: Array, task: Task, cost: Callable[[Array], int], samples: int
+) -> Array:
     """The best of sampled passes; as many as the time allows."""
     budget, jobs = task.budget, lines.size.item(0, JOBS)
     if budget.timed and budget.left < _SURE_SECONDS_PER_SCORE * jobs**2 / 2:
-        best = [greedy(network, lines, task)]  # It keeps to the limit, and its time tells whether a sample would.
+        best = [
+            greedy(network, lines, prefix, task)
+        ]  # It keeps to the limit, and its time tells whether a sample would.
     else:
         best = []
     chunk = 1 if budget.timed else max(1, _SAMPLED_STATES // jobs)
@@ -69,8 +73,8 @@ def sample(network: Network, lines: Lines, task: Task, cost: Callable[[Array], i
         if best and (budget.interrupted or budget.left < budget.elapsed / max(done, 1)):
             break
         count = min(chunk, samples - done)
-        noise = task.rng.gumbel(size=(count, jobs, network.shortlist)).transpose(1, 0, 2).copy()
-        states = States.start(lines, count)
+        noise = task.rng.gumbel(size=(count, jobs - len(prefix), network.shortlist)).transpose(1, 0, 2).copy()
+        states = States.start(lines, count).extended(lines, prefix)
         network.play(lines, states, noise)
         best = [min([*best, *states.order], key=cost)]
     return best[0]

@@ -17,11 +17,15 @@ class Network(Protocol):
     named: Mapping[str, Array]  # Its weights, under the names that torch gives them.
     shortlist: int  # How many of the best-scored jobs it chooses among.
 
+    @property
+    def hidden(self) -> int:
+        """The width of its layers."""
+
     def play(self, lines: Lines, states: States, noise: Array, window: int | None = None) -> object:
         """Advance every state by `len(noise)` jobs, each the best by log-probability plus noise.
 
         `noise` is (steps, states, shortlist). With a `window`, only so many of the unplaced jobs are looked at.
         """
 
-    def guide(self, lines: Lines, rush: Rush, variant: int) -> Guide:
+    def guide(self, lines: Lines, prefix: Array, rush: Rush, variant: int) -> Guide:
         """The guide of a beam on the one line in `lines`. Variants after 0 differ a little, for further threads."""

@@ -17,9 +17,11 @@ import baselines
 from agents._agent import Agent
 from agents._settings import Settings
 from agents.adapters import SequencerPolicy
+from agents.training.inputs import Inputs
 from agents.training.ppo import PPOStage
 from agents.training.refine import Refiner
-from agents.training.run_folder import BOARD, RunFolder, claim, settings_to_resume
+from agents.training.run_folder import BOARD, RunFolder, claim, what_to_run
+from conwip_gym import Instance
 from conwip_gym.kernels import clock
 from conwip_gym.support import on_interrupt, percent_above
 
@@ -29,12 +31,15 @@ _CHECKPOINT_SECONDS = 60  # and they are at most this far apart.
 _TRAINING_STREAM, _VALIDATION_STREAM = 1, 2
 
 
-class _Validation:
-    """Held-out instances from the training distribution, on a random stream of their own."""
+def _generated_lines(settings: Settings) -> list[Instance]:
+    """Instances from the training distribution, on a random stream of their own."""
+    rng = np.random.default_rng([_VALIDATION_STREAM, settings.seed, _VALIDATION_STREAM])
+    return [settings.draw(rng) for _ in range(_VALIDATION_INSTANCES)]
 
-    def __init__(self, settings: Settings) -> None:
-        rng = np.random.default_rng([_VALIDATION_STREAM, settings.seed, _VALIDATION_STREAM])
-        self._lines = [settings.draw(rng) for _ in range(_VALIDATION_INSTANCES)]
+
+class _Validation:
+    def __init__(self, held_out: list[Instance]) -> None:
+        self._lines = held_out
         self._rivals = {
             name: np.array([baselines.solve(line, name).makespan for line in self._lines])
             for name in ("conwip-neh", "centre")
@@ -48,14 +53,15 @@ class _Validation:
 
 
 class _Run:
-    def __init__(self, folder: RunFolder, settings: Settings) -> None:
+    def __init__(self, folder: RunFolder, settings: Settings, inputs: Inputs) -> None:
         self.folder, self.settings = folder, settings
-        self.ppo = PPOStage(settings)
+        draw, held_out = inputs.split(settings) if inputs.lines else (None, _generated_lines(settings))
+        self.ppo = PPOStage(settings, draw)
         self.policy = cast(SequencerPolicy, self.ppo.model.policy)
-        self.refiner = Refiner(self.policy.network, settings.draw)
+        self.refiner = Refiner(self.policy.network, draw or settings.draw)
         self.optimizers = [*self.ppo.optimizers, *self.refiner.optimizers]
         self.rng = np.random.default_rng([_TRAINING_STREAM, settings.seed, _TRAINING_STREAM])
-        self.validation = _Validation(settings)
+        self.validation = _Validation(held_out)
         self.curve: list[dict[str, Any]] = []
         self.steps, self.seconds = 0, 0.0
         self._board: SummaryWriter | None = None
@@ -107,13 +113,18 @@ class _Run:
             agent.save(self.folder.path, overwrite=True)
 
 
-def train(path: Path, given: dict[str, Any], resume: bool, overwrite: bool, progress: bool) -> None:
-    settings = settings_to_resume(path, given) if resume else Settings(**given)
+def train(
+    path: Path, given: dict[str, Any], start: Agent | None, lines: Any, resume: bool, overwrite: bool, progress: bool
+) -> None:
+    settings, inputs = what_to_run(path, given, Inputs.of(start, lines), resume)
     _check_device(settings.device)
-    with claim(path, settings, resume, overwrite) as folder, _torch_threads(settings.threads):
-        run, stop = _Run(folder, settings), threading.Event()
+    with claim(path, settings, inputs, resume, overwrite) as folder, _torch_threads(settings.threads):
+        run, stop = _Run(folder, settings, inputs), threading.Event()
         if folder.checkpoint:
             run.restore(folder.checkpoint)
+        elif inputs.start is not None:
+            inputs.start.copy_to(run.policy)
+            run.checkpoint("start")  # So the best agent is never worse on the held-out lines than the one it began as.
         bar = Progress(console=Console(stderr=True), disable=not progress)
         # Ctrl-C waits for the end of an update, so that the checkpoint is not taken in the middle of one.
         with closing(run), bar, on_interrupt(stop.set):

@@ -1,5 +1,6 @@
 """The first stage of training: MaskablePPO on the shaped reward."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from stable_baselines3.common.logger import Logger
 
 from agents._settings import Settings
 from agents.adapters import ConwipVecEnv, SequencerPolicy
+from conwip_gym import Instance
 from conwip_gym.support import whole_range
 
 _ENVIRONMENTS, _STEPS, _BATCH = 128, 20, 640
@@ -15,7 +17,8 @@ _MIX_JOBS = 24  # Every observation is padded to the largest instance, so a mix 
 
 
 class PPOStage:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, draw: Callable[[np.random.Generator], Instance] | None) -> None:
+        """`draw` gives the user's own lines, if there are any."""
         if settings.generator == "mix" and settings.refine > 0:
             low, high = whole_range("jobs", settings.jobs)
             settings = replace(settings, jobs=(low, min(high, max(low, _MIX_JOBS))))
@@ -23,7 +26,7 @@ class PPOStage:
             _ENVIRONMENTS,
             reward="shaped",
             normalize=True,
-            generator=settings.draw if settings.generator == "mix" else settings.generator,
+            generator=draw or (settings.draw if settings.generator == "mix" else settings.generator),
             jobs=settings.jobs,
             machines=settings.machines,
             cards=settings.cards,

@@ -16,9 +16,10 @@ import torch
 
 from agents._settings import Settings
 from agents.network import MANIFEST
+from agents.training.inputs import Inputs
 from conwip_gym.support import check_format, exclusive, write_atomically
 
-FORMAT = 1
+FORMAT = 2  # A run with no `Inputs` of the user's is written as format 1, which earlier releases read too.
 _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
@@ -26,7 +27,8 @@ _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 class RunFolder:
     """Get one from `claim`."""
 
-    def __init__(self, path: Path, settings: Settings, resume: bool, overwrite: bool) -> None:
+    def __init__(self, path: Path, settings: Settings, inputs: Inputs, resume: bool, overwrite: bool) -> None:
+        self._inputs = inputs
         self.path, self._settings = path, json.loads(json.dumps(asdict(settings)))
         occupied = any((path / name).exists() for name in (MANIFEST, _SETTINGS, _CHECKPOINT, _CURVE, BOARD))
         if occupied and not (resume or overwrite):
@@ -44,7 +46,7 @@ class RunFolder:
             self._write_settings()
             self._holds_old_run = False
         buffer, text = io.BytesIO(), io.StringIO()
-        torch.save({"format": FORMAT, **checkpoint}, buffer)
+        torch.save({"format": 1, **checkpoint}, buffer)
         write_atomically(self.path / _CHECKPOINT, buffer.getvalue())
         writer = csv.DictWriter(text, list(checkpoint["curve"][0]), lineterminator="\n")
         writer.writeheader()
@@ -52,30 +54,35 @@ class RunFolder:
         write_atomically(self.path / _CURVE, text.getvalue().encode("utf-8"))
 
     def _write_settings(self) -> None:
-        text = json.dumps({"format": FORMAT, "settings": self._settings}, indent=2)
+        names = self._inputs.save(self.path)
+        head = {"format": FORMAT, "inputs": names} if names else {"format": 1}
+        text = json.dumps({**head, "settings": self._settings}, indent=2)
         write_atomically(self.path / _SETTINGS, f"{text}\n".encode())
 
 
 @contextmanager
-def claim(path: Path, settings: Settings, resume: bool, overwrite: bool) -> Iterator[RunFolder]:
+def claim(path: Path, settings: Settings, inputs: Inputs, resume: bool, overwrite: bool) -> Iterator[RunFolder]:
     """Hold the folder for this run, so that no other process writes to it."""
     path.mkdir(parents=True, exist_ok=True)
     with exclusive(path / "run"):
-        yield RunFolder(path, settings, resume, overwrite)
+        yield RunFolder(path, settings, inputs, resume, overwrite)
 
 
-def settings_to_resume(folder: Path, given: dict[str, Any]) -> Settings:
-    """The saved settings under the given ones. A new budget replaces both of the old limits."""
-    if given and not any((folder / name).exists() for name in (_SETTINGS, MANIFEST)):
+def what_to_run(folder: Path, given: dict[str, Any], inputs: Inputs, resume: bool) -> tuple[Settings, Inputs]:
+    """For a resumed run, what is saved under what is given. A new budget replaces both of the old limits."""
+    if resume and (given or inputs.given) and not any((folder / name).exists() for name in (_SETTINGS, MANIFEST)):
         warnings.warn(f"{folder} holds no run to resume, so a new run begins there", stacklevel=4)
-        return Settings(**given)
-    saved = _saved_settings(folder)
+        resume = False
+    if not resume:
+        return inputs.settings(given), inputs
+    saved, names = _saved_settings(folder)
     if "steps" in given or "time_limit" in given:
         saved |= {"steps": None, "time_limit": None}
-    return Settings(**saved | given)
+    return Settings(**saved | given), inputs.resumed_from(folder, names)
 
 
-def _saved_settings(folder: Path) -> dict[str, Any]:
+def _saved_settings(folder: Path) -> tuple[dict[str, Any], list[str]]:
+    """With the names of the saved inputs."""
     path = folder / _SETTINGS
     if not path.is_file():
         raise FileNotFoundError(f"{folder} holds no run to resume: it has no {_SETTINGS}")
@@ -85,11 +92,11 @@ def _saved_settings(folder: Path) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
     check_format(path, version, FORMAT)
-    return settings
+    return settings, saved.get("inputs", [])
 
 
 def _resume(folder: Path, wanted: dict[str, Any]) -> dict[str, Any] | None:
-    for name, value in _saved_settings(folder).items():
+    for name, value in _saved_settings(folder)[0].items():
         if name not in _FREE_TO_CHANGE and wanted.get(name) != value:
             raise ValueError(f"the run in {folder} has {name}={value}, so it cannot resume with {wanted.get(name)}")
     if not (folder / _CHECKPOINT).exists():

@@ -23,7 +23,7 @@ def insert_in_stages(problem: Problem, sequence: Array) -> Iterator[int]:
     """Sort `sequence` by insertion, in place. Before each short stage it yields how many jobs are in."""
     jobs, machines = problem.times.shape
     paths, layout = (Paths.of(problem), None) if problem.charges is None else (None, Layout.of(problem))
-    done = 0
+    sequence[:], done = problem.after_prefix(sequence), problem.fixed
     while done < jobs:
         yield done
         cells = (done + LANES) * machines * (1 if layout is None else 1 + done // LANES)

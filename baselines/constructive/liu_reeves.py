@@ -17,9 +17,19 @@ def lr(problem: Problem, task: Task) -> Array:
     its finish and that of an average remaining job after it. Weights and due dates play no part.
     """
     jobs, machines = problem.times.shape
-    sequence, rows = np.arange(jobs), np.zeros((2, machines), np.int64)
+    sequence, rows = problem.after_prefix(np.arange(jobs)), np.zeros((2, machines), np.int64)
     work, weights = problem.times.sum(axis=0).astype(float), np.empty(machines)
-    _build(problem.times, problem.cards, problem.delays, sequence, rows, work, weights, np.zeros(jobs, np.int64))
+    _build(
+        problem.times,
+        problem.cards,
+        problem.delays,
+        sequence,
+        problem.fixed,
+        rows,
+        work,
+        weights,
+        np.zeros(jobs, np.int64),
+    )
     return sequence
 
 
@@ -36,7 +46,15 @@ def _index(own: Array, free: Array, finish: Array, work: Array, weights: Array, 
 
 @kernel
 def _build(
-    times: Array, cards: int, delays: Any, sequence: Array, rows: Array, work: Array, weights: Array, left: Array
+    times: Array,
+    cards: int,
+    delays: Any,
+    sequence: Array,
+    fixed: int,
+    rows: Array,
+    work: Array,
+    weights: Array,
+    left: Array,
 ) -> None:
     jobs, machines = times.shape
     free, trial, previous = rows[0], rows[1], jobs
@@ -44,7 +62,7 @@ def _build(
         for machine in range(machines):
             weights[machine] = machines / (machine + 1 + k * (machines - machine - 1) / max(jobs - 2, 1))
         card_back, best, least, least_idle = left[k - cards] if k >= cards else 0, k, math.inf, math.inf
-        for position in range(k, jobs):
+        for position in range(k, jobs if k >= fixed else k):
             job = sequence[position]
             left[k] = pass_job(times, delays, previous, job, free, card_back, trial)
             next_card = left[k + 1 - cards] if k + 1 >= cards else 0

@@ -19,20 +19,21 @@ def lost_time(problem: Problem, task: Task) -> Array:
 
 def _forwards(problem: Problem) -> Array:
     jobs, machines = problem.times.shape
-    sequence, rows, left = np.arange(jobs), np.zeros((2, machines), np.int64), np.zeros(jobs, np.int64)
-    _append_all(problem.times, problem.cards, problem.delays, sequence, rows, left)
+    sequence = problem.after_prefix(np.arange(jobs))
+    rows, left = np.zeros((2, machines), np.int64), np.zeros(jobs, np.int64)
+    _append_all(problem.times, problem.cards, problem.delays, sequence, problem.fixed, rows, left)
     return sequence
 
 
 @kernel
-def _append_all(times: Array, cards: int, delays: Any, sequence: Array, rows: Array, left: Array) -> None:
+def _append_all(times: Array, cards: int, delays: Any, sequence: Array, fixed: int, rows: Array, left: Array) -> None:
     """The loss is the machines' idle time, an early one's counting more, and the job's waiting over the cards."""
     jobs, machines = times.shape
     free, finish = rows[0], rows[1]
     for k in range(jobs):
         previous, card_back = job_at(times, sequence, k - 1), left[k - cards] if k >= cards else 0
         best, least = k, math.inf
-        for position in range(k, jobs):
+        for position in range(k, jobs if k >= fixed else k):
             own = times[sequence[position]]
             idle, wait = 0.0, pass_job(times, delays, previous, sequence[position], free, card_back, finish) - card_back
             for machine in range(machines):

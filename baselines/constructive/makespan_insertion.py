@@ -15,12 +15,13 @@ class Paths(NamedTuple):
     heads: Array  # (jobs + 1, machines) row k + 1: finish times at position k
     tails: Array  # (jobs + 1, machines) row i: ways to the end from the i-th position from the end, own time included
     over: Array  # (jobs + 1,) per insertion point, the longest path that does not touch the new job
+    fixed: int  # Nothing is inserted before this position.
 
     @classmethod
     def of(cls, problem: Problem) -> "Paths":
         jobs, machines = problem.times.shape
         heads, tails = np.zeros((2, jobs + 1, machines), np.int64)
-        return cls(heads, tails, np.zeros(jobs + 1, np.int64))
+        return cls(heads, tails, np.zeros(jobs + 1, np.int64), problem.fixed)
 
 
 @kernel
@@ -45,7 +46,7 @@ def _fill_over(cards: int, delays: Any, sequence: Array, paths: Paths) -> None:
 
     That is a sliding-window maximum, taken from the running maxima of blocks one window long (van Herk 1992).
     """
-    heads, tails, over = paths
+    heads, tails, over, _ = paths
     size, window, last = len(sequence), cards - 1, heads.shape[1] - 1
     fill(over[: size + 1], 0)
     for low in range(0, size if 0 < window < size else 0, max(window, 1)):
@@ -69,10 +70,10 @@ def _fill_over(cards: int, delays: Any, sequence: Array, paths: Paths) -> None:
 def _best_position(
     times: Array, cards: int, delays: Any, sequence: Array, job: int, paths: Paths, idle_ties: bool
 ) -> tuple[int, int]:
-    heads, tails, over = paths
+    heads, tails, over, fixed = paths
     size, own = len(sequence), times[job]
     best, shortest, tightest = 0, -1, 0
-    for k in range(size + 1):
+    for k in range(fixed, size + 1):
         clock, span, through = heads[max(k + 1 - cards, 0), len(own) - 1], over[k], 0
         before, after = heads[k], tails[size - k]
         if delays is not None:

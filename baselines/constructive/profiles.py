@@ -15,25 +15,31 @@ def conwip_pf(problem: Problem, task: Task) -> Array:
     Waste is the machines' idle time plus the job's own waiting, which stands for blocking where buffers are unlimited.
     """
     jobs, machines = problem.times.shape
-    sequence = np.empty(jobs, np.int64)
-    sequence[0] = problem.by_work()[0]
+    sequence, fixed = problem.after_prefix(problem.by_work()), max(problem.fixed, 1)
     rows = np.zeros((2, machines), np.int64)
     _fit_profiles(
-        problem.times, problem.cards, problem.delays, sequence, np.zeros(jobs, bool), rows, np.zeros(jobs, np.int64)
+        problem.times,
+        problem.cards,
+        problem.delays,
+        sequence,
+        fixed,
+        np.zeros(jobs, bool),
+        rows,
+        np.zeros(jobs, np.int64),
     )
     return sequence
 
 
 @kernel
 def _fit_profiles(
-    times: Array, cards: int, delays: Any, sequence: Array, placed: Array, rows: Array, left: Array
+    times: Array, cards: int, delays: Any, sequence: Array, fixed: int, placed: Array, rows: Array, left: Array
 ) -> None:
     jobs, machines = times.shape
     free, trial = rows[0], rows[1]
     for k in range(jobs):
         enter, least = max(left[k - cards] if k >= cards else 0, free[0]), np.inf
         previous = job_at(times, sequence, k - 1)
-        for job in range(jobs if k else 0):
+        for job in range(jobs if k >= fixed else 0):
             if placed[job]:
                 continue
             pass_job(times, delays, previous, job, free, enter, trial)

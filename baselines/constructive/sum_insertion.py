@@ -36,6 +36,7 @@ _PADDING = 2 * LANES  # Lanes run past the end, over jobs of no time and no weig
 class Layout(NamedTuple):
     """A partial sequence, a column a position. The last 16 columns all hold the job that is to be inserted."""
 
+    fixed: int  # No move touches the positions before this one.
     jobs: Array  # (columns,)
     times: Array  # (machines, columns)
     setups: Array  # (machines, columns) after the job before
@@ -53,7 +54,7 @@ class Layout(NamedTuple):
         columns = jobs + _PADDING + LANES
         shapes = [*[(machines, columns)] * 3, (4, columns), (problem.cards + columns,)]
         shapes += [(machines, LANES), (columns, LANES), (machines, LANES), (machines,)]
-        return cls._make([np.full(columns, jobs), *(aligned(shape, dtype) for shape in shapes)])
+        return cls._make([problem.fixed, np.full(columns, jobs), *(aligned(shape, dtype) for shape in shapes)])
 
 
 @kernel
@@ -157,7 +158,7 @@ def best_move(
     Ties go to the shortest makespan (Fernandez-Viagas and Framiñan 2015), and then to the first position.
     """
     best, shortest, never = -1, 0, np.iinfo(layout.clocks.dtype).max
-    for first in range(0, size + (distance == 0) - distance, LANES):
+    for first in range(layout.fixed, size + (distance == 0) - distance, LANES):
         costs, spans = _try_block(times, cards, delays, layout, size, first, distance, ceiling)
         least = lane_min(costs)
         if least > ceiling:

@@ -27,17 +27,18 @@ class Problem:
     largest_cost: int  # That no sequence exceeds.
     scale: float  # A cost here is the instance's multiplied by this,
     error: int  # and up to this much too high from rounding.
+    prefix: Array  # The jobs with which every sequence must begin.
 
     @classmethod
-    def of(cls, line: Instance) -> "Problem":
+    def of(cls, line: Instance, prefix: Array | None = None) -> "Problem":
         whole, scale, error = _in_whole_numbers(terms(line))
+        fixed = np.zeros(0, np.int64) if prefix is None else prefix
         horizon, charges = whole.horizon(), whole.charges
         if charges is not None:  # A later due date is never missed either, and might not fit the type.
             whole = whole._replace(charges=charges._replace(zero_hours=charges.zero_hours.clip(max=horizon)))
         largest = horizon if charges is None else max(horizon, 1) * max(charges.weights.sum().item(), 1)
-        return cls(
-            *whole.as_type(narrowest_type(largest)), line.objective, line.due, line.weights, largest, scale, error
-        )
+        times, cards, delays, charges = whole.as_type(narrowest_type(largest))
+        return cls(times, cards, delays, charges, line.objective, line.due, line.weights, largest, scale, error, fixed)
 
     @property
     def terms(self) -> Terms:
@@ -53,6 +54,15 @@ class Problem:
         """Of a whole or partial sequence."""
         return cost_of(self._as_an_instance, np.array(sequence, np.int64))
 
+    @property
+    def fixed(self) -> int:
+        """How many positions the prefix holds."""
+        return len(self.prefix)
+
+    def after_prefix(self, order: Array) -> Array:
+        """The prefix, and then the other jobs as they stand in `order`."""
+        return np.concatenate([self.prefix, order[~np.isin(order, self.prefix)]]) if self.fixed else order
+
     def without_cards(self) -> "Problem":
         return replace(self, cards=len(self.times))
 
@@ -62,7 +72,7 @@ class Problem:
 
     @property
     def has_mirror(self) -> bool:
-        return self.charges is None and not (self.delays is not None and self.delays.release.any())
+        return not self.fixed and self.charges is None and not (self.delays is not None and self.delays.release.any())
 
     def mirror(self) -> "Problem":
         """The line run backwards, if it `has_mirror`."""

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.core import Problem
-from baselines.exact.tree import BEST, Branching, Tree, has_twin, push
+from baselines.exact.tree import BEST, Branching, Tree, follows_prefix, has_twin, push
 from conwip_gym.kernels import (
     LANES,
     aligned,
@@ -163,6 +163,8 @@ def _bound_children(line: Terms, nodes: Nodes, depth: int, end: int, ceiling: in
 
 @kernel
 def _expand(line: Terms, nodes: Nodes, tree: Tree, depth: int, bound: int, ceiling: int) -> None:
+    if follows_prefix(tree, depth, nodes.jobs[depth], bound):  # At the front, which is the end by default.
+        return
     for end in range(2):
         _start_children(line, nodes, depth, end, ceiling)
         if nodes.soonest[end, 0] >= ceiling:

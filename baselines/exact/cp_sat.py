@@ -70,6 +70,8 @@ def _model(problem: Problem, hint: Array, bound: int) -> tuple[Any, list[list[An
             if k:
                 model.add(start[k][j] >= finish[k - 1][j])
             model.add_hint(finish[k][j], int(heads[k + 1, j]))
+    for k, job in enumerate(problem.prefix):
+        model.add(at[k][job] == 1)
     if delays is not None:
         _add_delays(model, delays, at, start, finish)
     leaves = [row[-1] for row in finish]

@@ -6,7 +6,7 @@ import numpy as np
 
 from baselines.core import Problem
 from baselines.exact.bound import least_setups
-from baselines.exact.tree import BEST, Branching, Tree, has_twin, push
+from baselines.exact.tree import BEST, Branching, Tree, follows_prefix, has_twin, push
 from conwip_gym.kernels import advance, charge, copy, fill, kernel, pass_job
 from conwip_gym.model import Terms
 from conwip_gym.support import Array
@@ -136,6 +136,8 @@ def _bound(times: Array, cards: int, delays: Any, charges: Any, path: Path, dept
 @kernel
 def _expand(line: Terms, path: Path, tree: Tree, depth: int, bound: int, ceiling: int) -> None:
     times, cards, delays, charges = line
+    if follows_prefix(tree, depth, path.orders[depth], bound):
+        return
     for column in range(depth, len(times)):
         if not has_twin(tree, depth, path.kinds, path.orders[depth], column):
             _append(times, cards, delays, charges, path, depth, column)

@@ -9,6 +9,7 @@ from baselines.guided.layers import (
     CHARGED,
     JOB_SET,
     LAST_JOB,
+    LAST_MARK,
     LOOK_AHEAD,
     PLACED,
     RELEASE,
@@ -49,7 +50,7 @@ class Candidates(NamedTuple):
     """The children that may be among the best."""
 
     keys: Array  # (room,)
-    marks: Array  # (room,) equal for those that are as good as twins
+    marks: Array  # (room,) equal for near twins: those with the same jobs, and the same last two
     moves: Array  # (room, 3) int32
     rest: Array  # (machines,) scratch
     lanes: Array  # (2, 16) scratch
@@ -187,7 +188,7 @@ def collect(
                 column = first + lane
                 if column < real:
                     out.keys[count] = common + out.lanes[0, lane]
-                    out.marks[count] = marks[JOB_SET] + jobs.marks[column] * 3
+                    out.marks[count] = marks[JOB_SET] + 2 * jobs.marks[column] + 4 * marks[LAST_MARK]
                     out.moves[count, PARENT], out.moves[count, COLUMN] = state, column
                     looks[count, LOOK] = out.lanes[1, lane]
                     count += 1
@@ -217,5 +218,5 @@ def make_children(shape: Shape, jobs: Jobs, setups: Any, layer: Layer, moves: Ar
         row[CHARGED] += jobs.fields[WEIGHT, column] * max(clock - jobs.fields[ZERO_HOUR, column], float32(0)) - least
         row[LOOK_AHEAD + end] = looks[child, LOOK]
         marks[JOB_SET] += jobs.marks[column]
-        marks[LAST_JOB] = job
+        marks[LAST_JOB], marks[LAST_MARK] = job, jobs.marks[column]
         marks[PLACED + (column >> 6)] |= 1 << (column & 63)

@@ -37,18 +37,22 @@ class HandMadeGuide:
         self._root = self._shape.root(self._jobs)
         self._outlook = Outlook.empty(self._shape, self._jobs, self._root)
         self._history: list[tuple[Array, Array]] = []  # For each depth, each state's parent and its newest job.
-        self.efforts = np.arange(jobs, 0, -1) + _STATE_EFFORT
+        self._job_count = jobs
+        self.efforts = np.arange(jobs - problem.fixed, 0, -1) + _STATE_EFFORT
         rows = sum(array.nbytes for array in self._root)
         self.state_bytes = 2 * rows + 10 * jobs + _ROOM * _BYTES_PER_CANDIDATE
 
     def root(self) -> Layer:
-        return self._root
+        layer, columns = self._root, np.argsort(self._jobs.numbers)
+        for job in self._problem.prefix:
+            layer = self.branch(layer, np.array([[0, columns[job], 0]], np.int32))
+        return layer
 
     def children(self, layer: Layer, keep: int) -> Children:
         self._tidy(layer)
         depth = len(self._history)
         left, found = (
-            len(self.efforts) - depth,
+            self._job_count - depth,
             Candidates.empty(_ROOM * keep + len(self._jobs.numbers), self._shape.machines),
         )
         factors = look_out(
@@ -90,10 +94,10 @@ class HandMadeGuide:
         layer = Layer._make(array[[state]] for array in layer)
         if self._history:
             self._history[-1] = (self._history[-1][0][[state]], self._history[-1][1][[state]])
-        while len(self._history) < len(self.efforts) and not task.budget.overdue:
+        while len(self._history) < self._job_count and not task.budget.overdue:
             keys, moves = self.children(layer, 1)
             layer = self.branch(layer, moves[[keys.argmin()]])
-        if len(self._history) < len(self.efforts):
+        if len(self._history) < self._job_count:
             task.note("the time ran out before the beam had placed every job; the rest follow as they stood")
         return self._sequences(np.zeros(1, np.int64))[0]
 
@@ -110,7 +114,7 @@ class HandMadeGuide:
     def _tidy(self, layer: Layer) -> None:
         """Drop the columns of the jobs that every state has placed, once that pays."""
         bits, count = layer.marks[:, PLACED:], len(self._jobs.numbers)
-        unplaced = len(self.efforts) - len(self._history)
+        unplaced = self._job_count - len(self._history)
         if padded(unplaced) > padded(count) * _WORTH_DROPPING or len(self._history) % _TIDY_EVERY:
             return
         needed = np.flatnonzero(_unpacked(np.bitwise_and.reduce(bits, axis=0))[:count] == 0)

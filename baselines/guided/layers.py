@@ -14,7 +14,7 @@ from conwip_gym.support import Array
 
 RELEASE, ZERO_HOUR, WEIGHT = range(3)  # Rows of `Jobs.fields`.
 CHARGED, LOOK_AHEAD, CLOCKS = 0, 1, 3  # Columns of `Layer.numbers`; the second has an entry for each end.
-JOB_SET, LAST_JOB, PLACED = 0, 1, 2  # Columns of `Layer.marks`.
+JOB_SET, LAST_JOB, LAST_MARK, PLACED = range(4)  # Columns of `Layer.marks`.
 
 
 class Jobs(NamedTuple):
@@ -59,9 +59,8 @@ class Layer(NamedTuple):
     # What it has been charged, and its look-ahead at each end. Then for each end, when the machines and the cards are
     # free; position k takes card k % cards. Last, the work that each machine has left.
     numbers: Array
-    marks: (
-        Array  # int64: the sum of its jobs' marks, its last job, and a bit for each column of `Jobs` that it has placed
-    )
+    # Its jobs' summed marks, its last job and that job's mark, and a bit for each column of `Jobs` it has placed.
+    marks: Array
 
 
 class Shape(NamedTuple):

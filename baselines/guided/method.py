@@ -9,7 +9,7 @@ from baselines.search import beam_search, checked_width, first_sequence
 from conwip_gym.support import Array
 
 DEFAULT_WIDTH = 256
-_MOST_LOAD_FOR_BOTH_ENDS = 0.45
+_MOST_LOAD_FOR_BOTH_ENDS, _FEWEST_MACHINES_FOR_BOTH_ENDS = 0.45, 16
 _FIRST_PASS_SHARE = 0.2  # For a sum, whose second pass takes the first one's sequence for its reference.
 _REFERENCE_SHARE = 0.2
 _JITTER = 0.15  # By how much the weights of further threads differ.
@@ -18,7 +18,7 @@ _JITTER = 0.15  # By how much the weights of further threads differ.
 def beam(problem: Problem, task: Task) -> Array:
     """With no limit of either kind, the width is 256. Each thread runs a beam of its own, and the best one counts."""
     width = checked_width("the width", task.budget.iterations or None) or (None if task.budget.timed else DEFAULT_WIDTH)
-    both_ends = problem.terms.plain and card_load(problem) <= _MOST_LOAD_FOR_BOTH_ENDS
+    both_ends = _suits_both_ends(problem)
     weights = weights_for(problem, both_ends)
     directions = 2 if problem.has_mirror else 1
 
@@ -31,6 +31,12 @@ def beam(problem: Problem, task: Task) -> Array:
         return sequence[::-1].copy() if backwards else sequence
 
     return best_of(run, max(directions, task.threads), problem, task)
+
+
+def _suits_both_ends(problem: Problem) -> bool:
+    """A long line loses most time in filling and emptying, unless its cards bind."""
+    is_long = problem.times.shape[1] >= _FEWEST_MACHINES_FOR_BOTH_ENDS
+    return is_long and problem.terms.plain and not problem.fixed and card_load(problem) <= _MOST_LOAD_FOR_BOTH_ENDS
 
 
 def in_two_passes(problem: Problem, weights: Weights, width: int | None, task: Task) -> Array:

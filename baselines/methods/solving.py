@@ -10,7 +10,7 @@ from baselines.methods.registry import REGISTRY
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance, checked_sequence
+from conwip_gym.model import checked_instance, checked_prefix, checked_sequence
 from conwip_gym.support import choice, on_interrupt, whole
 
 
@@ -24,6 +24,7 @@ def solve(
     start: ArrayLike | None = None,
     width: int | None = None,
     threads: int = 1,
+    prefix: ArrayLike | None = None,
 ) -> Result:
     """Sequence a line. Unless a time limit ends it, a run repeats exactly from its seed.
 
@@ -39,12 +40,14 @@ def solve(
         width: The most partial sequences that `beam` keeps, up to a million. By default as many as the time limit
             allows, or else `iterations`, or else 256.
         threads: How many `ig`, `beam`, `exact` and `cp-sat` may use.
+        prefix: Jobs that stay first and in this order, such as those already released. A bound is then one on the
+            sequences that begin so.
 
     Returns:
         The sequence, what it costs, and how long it took.
 
     Raises:
-        ValueError: The method is unknown or takes no `start`, or a limit or `start` is not valid.
+        ValueError: The method is unknown or takes no `start`, or a limit, `start` or `prefix` is not valid.
         ImportError: The method needs an extra that is not installed.
     """
     entry = REGISTRY[choice("method", method, REGISTRY)]
@@ -53,6 +56,9 @@ def solve(
         takers = ", ".join(name for name, other in REGISTRY.items() if "start" in other.options)
         raise ValueError(f"{method} builds its sequence from nothing; only {takers} take start=")
     first = None if start is None else checked_sequence(line, start, "start")
+    fixed = checked_prefix(line, prefix)
+    if first is not None and not np.array_equal(first[: len(fixed)], fixed):
+        raise ValueError("start must begin with the prefix")
     if width is not None:
         if method != "beam":
             raise ValueError(f"only beam takes width=, not {method}")
@@ -65,8 +71,9 @@ def solve(
     )
     searches = "time_limit" in entry.options
     with on_interrupt(task.budget.interrupt) if searches else nullcontext():
-        problem = Problem.of(line)
-        sequence = entry.function(problem, task)
+        problem = Problem.of(line, fixed)
+        # A rule that only sorts need not know of the prefix.
+        sequence = problem.after_prefix(entry.function(problem, task))
         if not searches and task.budget.spent:
             task.note(f"{method} is one pass, which a time limit does not cut short")
         return task.result(line, problem, sequence, method)

@@ -29,7 +29,7 @@ class Guide(Protocol):
     state_bytes: int
 
     def root(self) -> Any:
-        """The layer of the empty sequence."""
+        """The first layer: the empty sequence, or the prefix."""
 
     def children(self, layer: Any, keep: int) -> Children:
         """At least one child of the layer's states, and among them its best `keep`."""

@@ -19,12 +19,13 @@ class Lanes(NamedTuple):
     own: Array  # (machines, 16) the times of each lane's job
     left: Array  # (jobs + 1, 16) row k + 1: when position k leaves the line
     over: Array  # (jobs, 16) the last `cards - 1` paths whose card would pass over the job
+    fixed: int  # No job goes before this position.
 
     @classmethod
     def of(cls, problem: Problem) -> "Lanes":
         jobs, machines = problem.times.shape
         shapes = (3,), (jobs, machines), (machines,), (machines,), (jobs + 1,), (jobs,)
-        return cls(*(aligned((*shape, LANES), problem.times.dtype) for shape in shapes))
+        return cls._make([*(aligned((*shape, LANES), problem.times.dtype) for shape in shapes), problem.fixed])
 
 
 @kernel
@@ -52,7 +53,7 @@ def best_moves(
     times: Array, cards: int, delays: Any, sequence: Array, lanes: Lanes, gathered: Any, latest: bool
 ) -> None:
     """Fill `lanes.moves`. A job never stays where it is; ties go to the first position, or the last if `latest`."""
-    moves, tails, free, own, left, over = lanes
+    moves, tails, free, own, left, over, fixed = lanes
     size, machines, window = len(sequence) - 1, times.shape[1], cards - 1
     row, removed, zero = machines * LANES, load(moves, REMOVED * LANES), splat(moves, 0)
     never, limited = np.iinfo(moves.dtype).max, 0 < window < size
@@ -85,6 +86,8 @@ def best_moves(
         next_holder = load(tails, min(k + window, size) * row)
         span = maximum(span, clock + next_holder)
         span = where_less(k, removed, span, where_less(removed, k, span, never))
+        if k < fixed:
+            span = splat(moves, never)
         position = where_less(shortest, span, position, k) if latest else where_less(span, shortest, k, position)
         shortest = where_less(span, shortest, span, shortest)
         if limited:  # The sliding-window maximum: `carried` covers this block, `over` the rest of the one before.

@@ -25,12 +25,12 @@ class Neighbourhood(NamedTuple):
 
 
 @kernel
-def _next_visit(tour: Array, size: int, rng: Array) -> int:
-    """The next position of a random tour, whose last entry is the place in it."""
+def _next_visit(tour: Array, fixed: int, size: int, rng: Array) -> int:
+    """The next position of a random tour past the `fixed` ones, whose last entry is the place in it."""
     last = len(tour) - 1
     tour[last] = tour[last] + 1 if tour[last] + 1 < last else 0
     position = tour[tour[last]]
-    return position if position < size else draw(rng, 0, 0, size - 1)
+    return position if position < size else draw(rng, 0, fixed, size - 1)
 
 
 @kernel
@@ -51,7 +51,7 @@ def _improve_makespan(line: Terms, workspace: Any, sequence: Array, span: int, t
     _, lanes, gathered = workspace
     moves = lanes.moves
     for lane in range(LANES):
-        moves[REMOVED, lane] = _next_visit(tour, len(sequence), rng)
+        moves[REMOVED, lane] = _next_visit(tour, lanes.fixed, len(sequence), rng)
     best_moves(line.times, line.cards, line.delays, sequence, lanes, gathered, draw(rng, 0, 0, 1) == 1)
     best = 0
     for lane in range(LANES):
@@ -78,15 +78,16 @@ def _improve_sum(line: Terms, layout: Layout, sequence: Array, cost: int, tour: 
     """Reinsert the next job of the tour at its best place. Then make the best swap over a distance that it picks."""
     times, cards, delays, charges = line
     size = len(sequence)
-    visit = _next_visit(tour, size, rng)
+    visit = _next_visit(tour, layout.fixed, size, rng)
     move(sequence, visit, size - 1)
     cost = insert_last(times, cards, delays, charges, sequence, layout, cost)
-    if visit >= 2:
+    distance = visit - layout.fixed
+    if distance >= 2:
         lay_out(times, cards, delays, charges, sequence, layout)
-        position, swapped = best_move(times, cards, delays, layout, size, visit, cost - 1)
+        position, swapped = best_move(times, cards, delays, layout, size, distance, cost - 1)
         if position >= 0:
             cost = swapped
-            sequence[position], sequence[position + visit] = sequence[position + visit], sequence[position]
+            sequence[position], sequence[position + distance] = sequence[position + distance], sequence[position]
     return cost, 1
 
 

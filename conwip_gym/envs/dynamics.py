@@ -15,7 +15,7 @@ from conwip_gym.features import (
     Fields,
     Lines,
     States,
-    append,
+    append_job,
     average_setups,
     rescale,
     restart,
@@ -86,10 +86,7 @@ def _place(lines: Lines, states: States, fields: Any, episode: int, mask: Array,
     while not mask[job]:
         job = job + 1 if job + 1 < len(mask) else 0
     mask[job] = False
-    position = states.placed[episode]
-    while states.order[episode, position] != job:
-        position += 1
-    append(lines, states, fields, episode, position)
+    append_job(lines, states, fields, episode, job)
 
 
 @cache

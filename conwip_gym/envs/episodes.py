@@ -6,16 +6,17 @@ from typing import Any, cast
 
 import numba
 import numpy as np
+from gymnasium import spaces
 from gymnasium.utils import seeding
 
 from conwip_gym.datasets import Drawn
-from conwip_gym.envs.dynamics import DRAW, RESTART, Batch, stepper
+from conwip_gym.envs.dynamics import DRAW, OBSERVE, RESTART, Batch, stepper
 from conwip_gym.envs.observations import OBSERVATIONS
 from conwip_gym.envs.rewards import REWARDS
 from conwip_gym.envs.source import Source
 from conwip_gym.features import JOBS, MACHINES, MAKESPAN, OBJECTIVE_NUMBERS, Fields, Lines, States
 from conwip_gym.kernels import aligned, padded, spread
-from conwip_gym.model import Instance
+from conwip_gym.model import Instance, checked_prefix
 from conwip_gym.support import Array, check_memory, choice
 
 _FLOAT = np.dtype(np.float32)
@@ -30,6 +31,14 @@ def _compiled(reward: str, observation: str, further_fields: bool, drawn: bool) 
     return run.compile(tuple(map(numba.typeof, (0, 1, *toy.arrays, toy.observation.scratch(), np.empty(1, _FLOAT)))))
 
 
+def _checked_keys(keys: Any) -> tuple[str, str] | None:
+    if isinstance(keys, bool):
+        return ("observation", "action_mask") if keys else None
+    if not (isinstance(keys, tuple | list) and len(keys) == len({key for key in keys if isinstance(key, str)}) == 2):
+        raise ValueError(f"mask_in_observation must be True, False, or the two keys to use, not {keys!r}")
+    return keys[0], keys[1]
+
+
 class Episodes:
     """`ConwipEnv` documents the options."""
 
@@ -41,13 +50,16 @@ class Episodes:
         normalize: bool = False,
         observation: str = "features",
         on_invalid: str = "next",
+        mask_in_observation: bool | tuple[str, str] = False,
+        numpy_info: bool = False,
         **source: Any,
     ) -> None:
-        self.count = count
+        self.count, self.numpy_info = count, numpy_info
         self.strict = choice("on_invalid", on_invalid, ("next", "raise")) == "raise"
         self.source = Source(**source)
         self.jobs, machines, families = self.source.jobs, self.source.machines, self.source.families
         self.observation = OBSERVATIONS[choice("observation", observation, OBSERVATIONS)](self.jobs, machines, families)
+        self._keys = _checked_keys(mask_in_observation)
         recipe = self.source.recipe if families is not None and self.source.draws_in_kernel else None
         self._variant = choice("reward", reward, REWARDS), observation, families is not None, recipe is not None
         episode_bytes = 4 * self.observation.size + self.jobs * (12 * padded(machines) + 16)
@@ -114,7 +126,7 @@ class Episodes:
         """Carry out one episode's checked command, and return its observation."""
         out = np.empty(self.observation.size, _FLOAT)
         _compiled(*self._variant)(episode, episode + 1, *self.arrays, self._scratch, out)
-        return self.observation.shaped(out)
+        return self._with_mask(self.observation.shaped(out), episode)
 
     def run_all(self) -> Any:
         """Carry out all checked commands, and return the observations."""
@@ -126,7 +138,29 @@ class Episodes:
             run(first, last, *self.arrays, scratch, out[first * size : last * size])
 
         spread(run_range, self.count, self.observation.work)
-        return self.observation.shaped(out, self.count)
+        return self._with_mask(self.observation.shaped(out, self.count), slice(None))
+
+    def _with_mask(self, observation: Any, episodes: int | slice) -> Any:
+        if self._keys is None:
+            return observation
+        return dict(zip(self._keys, (observation, self.batch.masks[episodes].astype(np.int8)), strict=True))
+
+    def observation_space(self) -> spaces.Space[Any]:
+        if self._keys is None:
+            return self.observation.space()
+        return spaces.Dict(
+            dict(zip(self._keys, (self.observation.space(), spaces.MultiBinary(self.jobs)), strict=True))
+        )
+
+    def place_prefix(self, episode: int, prefix: Any) -> Any:
+        """Append `prefix` to an episode that has just begun, and return the observation."""
+        jobs, observation = checked_prefix(self.instance(episode), prefix), None
+        if len(jobs) == self.jobs_left(episode):
+            raise ValueError("the prefix holds every job, so the episode would have no step")
+        for command in (OBSERVE, *jobs):
+            self.batch.commands[episode] = command
+            observation = self.run_one(episode)
+        return observation
 
     def jobs_left(self, episode: int) -> int:
         return self.lines.size.item(episode, JOBS) - self.states.placed.item(episode)

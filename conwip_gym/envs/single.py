@@ -52,6 +52,9 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     - `objective`, `tardiness_factor`, `due_range`, `setups`, `families`, `weights`, `release`: as for `generate`.
       `objective` replaces a line's own, and the others draw the fields that it lacks.
     - `all_fields`: have the observation show every field, for a `generator` or `reset` whose lines differ in that.
+    - `mask_in_observation`: make the observation a dict of `observation` and `action_mask`, or of two keys of your
+      choice, for libraries that look for the mask there.
+    - `numpy_info`: give the numbers and booleans of `info` as NumPy scalars, which TorchRL's reader of it needs.
 
     `reset(options={"instance": line})` sets the instance of that episode alone.
     """
@@ -64,7 +67,7 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     def _attach(self, episodes: Episodes, index: int, render_mode: str | None) -> None:
         self.render_mode = None if render_mode is None else choice("render_mode", render_mode, RENDER_MODES)
         self._episodes, self._index = episodes, index
-        self.observation_space = episodes.observation.space()
+        self.observation_space = episodes.observation_space()
         self.action_space = gymnasium.spaces.Discrete(episodes.jobs)
         self._viewer = Viewer()
 
@@ -111,17 +114,20 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
 
         Args:
             seed: Seeds this and all later draws of instances.
-            options: `{"instance": line}` runs this one episode on `line`.
+            options: `{"instance": line}` runs this one episode on `line`. `{"prefix": [3, 1]}` begins it with those
+                jobs placed; the rewards of their steps are not paid.
 
         Returns:
             The observation, and an `info` with the `action_mask`.
 
         Raises:
-            ValueError: An option is unknown, or the instance does not fit the spaces.
+            ValueError: An option is unknown, the instance does not fit the spaces, or the prefix is not valid.
         """
         super().reset(seed=seed)
-        self._episodes.prepare(self._index, option_instance(options))
+        self._episodes.prepare(self._index, option_instance(options, "prefix"))
         observation = self._episodes.run_one(self._index)
+        if options and options.get("prefix") is not None:
+            observation = self._episodes.place_prefix(self._index, options["prefix"])
         if self.render_mode == "human":
             self.render()
         return observation, {"action_mask": self.action_masks()}
@@ -158,6 +164,8 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
         info = {"action_mask": batch.masks[index].copy(), "invalid_action": invalid}
         if left == 1:
             info.update(episodes.outcome(index))
+        if episodes.numpy_info:
+            info.update({key: np.array(value)[()] for key, value in info.items() if np.isscalar(value)})
         if self.render_mode == "human":
             self.render()
         return observation, batch.rewards.item(index), left == 1, False, info

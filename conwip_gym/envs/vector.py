@@ -52,7 +52,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = render_mode and choice("render_mode", render_mode, self.metadata["render_modes"])
         self._episodes = Episodes(self.num_envs, **options)
-        self.single_observation_space = self._episodes.observation.space()
+        self.single_observation_space = self._episodes.observation_space()
         self.single_action_space = spaces.Discrete(self._episodes.jobs)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
@@ -95,7 +95,8 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
 
         Args:
             seed: One seed an environment, or a number from which they count up.
-            options: `instance`, one for all environments or a list of one each; `reset_mask`, which of them to reset.
+            options: `instance` and `prefix`, one for all environments or a list of one each;
+                `reset_mask`, which of them to reset.
 
         Returns:
             The observations, and the infos.
@@ -118,6 +119,8 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
                 episodes.seed(index, seeds[index])
             episodes.prepare(index, lines[index])
         observations = episodes.run_all()
+        if (options or {}).get("prefix") is not None:
+            observations = self._place_prefixes((options or {})["prefix"], chosen)
         return observations, _for_some(chosen, action_mask=episodes.batch.masks & chosen[:, None])
 
     def step(self, actions: Any) -> tuple[Any, Array, Array, Array, dict[str, Any]]:
@@ -180,9 +183,17 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         return values
 
     def _instances_in(self, options: dict[str, Any] | None) -> list[Instance | None]:
-        given = option_instance(options, "reset_mask")
+        given = option_instance(options, "reset_mask", "prefix")
         lines = self._each("instance", given if isinstance(given, list | tuple) else [given] * self.num_envs)
         return [None if line is None else self._episodes.source.check_fits(line) for line in lines]
+
+    def _place_prefixes(self, given: Any, chosen: Array) -> Any:
+        is_for_each = len(given) > 0 and (given[0] is None or np.ndim(given[0]) > 0)
+        prefixes = self._each("prefix", given) if is_for_each else [given] * self.num_envs
+        for index in np.flatnonzero(chosen).tolist():
+            self._episodes.place_prefix(index, prefixes[index])
+        self._episodes.batch.commands[:] = OBSERVE
+        return self._episodes.run_all()
 
     def _check_started(self) -> None:
         if self._episodes.unstarted:
@@ -206,15 +217,18 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         """What the ended episodes return, as `final_obs` and `final_info`."""
         final_obs = np.full(self.num_envs, None)
         for index in np.flatnonzero(ended).tolist():
-            if isinstance(observations, dict):
-                final_obs[index] = {name: part[index] for name, part in observations.items()}
-            else:
-                final_obs[index] = observations[index]
+            final_obs[index] = _one_of(observations, index)
         masks = self._episodes.batch.masks & ended[:, None]
         final_info = _for_some(
             ended, action_mask=masks, invalid_action=invalid & ended, **self._episodes.outcomes(ended)
         )
         return _for_some(ended, final_obs=final_obs, final_info=final_info)
+
+
+def _one_of(observations: Any, index: int) -> Any:
+    if isinstance(observations, dict):
+        return {name: _one_of(part, index) for name, part in observations.items()}
+    return observations[index]
 
 
 def _for_some(which: Array, **entries: Any) -> dict[str, Any]:

@@ -2,7 +2,19 @@
 
 from conwip_gym.features import v1, v2
 from conwip_gym.features.fields import MAKESPAN, OBJECTIVE_NUMBERS, Fields, average_setups, family_count
-from conwip_gym.features.state import CARDS, JOBS, MACHINES, Lines, States, append, last_job, rescale, restart, size_of
+from conwip_gym.features.state import (
+    CARDS,
+    JOBS,
+    MACHINES,
+    Lines,
+    States,
+    append,
+    append_job,
+    last_job,
+    rescale,
+    restart,
+    size_of,
+)
 
 __all__ = [
     "CARDS",
@@ -14,6 +26,7 @@ __all__ = [
     "Lines",
     "States",
     "append",
+    "append_job",
     "average_setups",
     "family_count",
     "last_job",

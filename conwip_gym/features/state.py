@@ -67,6 +67,12 @@ class States(NamedTuple):
         states.work[:] = lines.times[0, :jobs, :machines].cumsum(axis=0)[-1]  # In the order that `restart` adds.
         return states
 
+    def extended(self, lines: Lines, prefix: Array) -> "States":
+        """These states, with the checked `prefix` appended to each."""
+        if len(prefix):
+            _append_prefix(lines, self, prefix)
+        return self
+
     def take(self, which: Array | list[int]) -> "States":
         """Copies of some of the states."""
         return States._make(array.take(which, axis=0) for array in self)
@@ -143,3 +149,19 @@ def append(lines: Lines, states: States, fields: Any, state: int, position: int)
         states.work[state, machine] -= times[machine]
     order[position], order[placed] = order[placed], job
     states.placed[state] = placed + 1
+
+
+@kernel
+def append_job(lines: Lines, states: States, fields: Any, state: int, job: int) -> None:
+    """`append` by the number of an unplaced job."""
+    position = states.placed[state]
+    while states.order[state, position] != job:
+        position += 1
+    append(lines, states, fields, state, position)
+
+
+@kernel
+def _append_prefix(lines: Lines, states: States, prefix: Array) -> None:
+    for state in range(len(states.placed)):
+        for job in prefix:
+            append_job(lines, states, None, state, job)

@@ -6,7 +6,7 @@ from conwip_gym.model.instance import Instance, checked_instance, terms
 from conwip_gym.model.kernel_form import Terms
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.schedules import Schedule, is_late, schedule
-from conwip_gym.model.sequences import checked_sequence
+from conwip_gym.model.sequences import checked_prefix, checked_sequence
 from conwip_gym.model.working_time import SECONDS, Calendar, moment, shown, tidy
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Schedule",
     "Terms",
     "checked_instance",
+    "checked_prefix",
     "checked_sequence",
     "cost",
     "cost_of",

@@ -25,7 +25,7 @@ class Terms(NamedTuple):
         return self.delays is None and self.charges is None
 
     def horizon(self) -> Any:
-        """A moment by which every schedule has ended."""
+        """A moment by which every schedule has ended. No time in the tables is longer."""
         return _horizon(self.times, *((self.delays.release, self.delays.setups) if self.delays else (None, None)))
 
     def as_type(self, dtype: Any, writable: bool = True) -> "Terms":
@@ -43,7 +43,7 @@ class Terms(NamedTuple):
 
 def _horizon(times: Array, release: Array | None, setups: Array | None) -> Any:
     latest_release, longest_setup = (0 if array is None else array.max().item() for array in (release, setups))
-    return latest_release + times.sum().item() + (len(times) - 1) * longest_setup
+    return latest_release + times.sum().item() + max(len(times) - 1, 1) * longest_setup
 
 
 def check_totals(line: "Instance") -> None:

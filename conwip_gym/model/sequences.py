@@ -1,6 +1,7 @@
 """The check that stands between a user's sequence and every kernel."""
 
 import struct
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -69,14 +70,32 @@ def first_bad_row(rows: Array, seen: Array) -> int:
     return -1
 
 
-def sequence_fault(line: Instance, sequence: list[Any], label: str) -> ValueError:
+def _unknown_or_repeated(line: Instance, sequence: list[Any], label: str) -> ValueError | None:
     first_seen: dict[Any, int] = {}
     for position, job in enumerate(sequence):
         if isinstance(job, bool) or not isinstance(job, Real) or job not in range(line.jobs):
             return ValueError(f"{label} has unknown job {job!r} at position {position}; jobs are 0 to {line.jobs - 1}")
         if first_seen.setdefault(job, position) != position:
             return ValueError(f"{label} has job {job} repeated, at positions {first_seen[job]} and {position}")
-    missing = [job for job in range(line.jobs) if job not in first_seen]
+    return None
+
+
+def sequence_fault(line: Instance, sequence: list[Any], label: str) -> ValueError:
+    if fault := _unknown_or_repeated(line, sequence, label):
+        return fault
+    missing = sorted(set(range(line.jobs)) - set(sequence))
     if not missing:
         return ValueError(f"{label} must be an array of integers, not of objects")
     return ValueError(f"{label} is missing job {missing[0]}: it has {len(sequence)} of {line.jobs} jobs")
+
+
+def checked_prefix(line: Instance, prefix: Any) -> Array:
+    """`prefix` as a new int64 array, if it holds jobs of `line` and none twice. `None` is the empty one."""
+    if prefix is None:
+        return np.zeros(0, np.int64)
+    if isinstance(prefix, str) or not isinstance(prefix, Iterable):
+        raise TypeError(f"prefix must be a list of job numbers, not {prefix!r}")
+    jobs = prefix.tolist() if isinstance(prefix, np.ndarray) else list(prefix)
+    if fault := _unknown_or_repeated(line, jobs, "prefix"):
+        raise fault
+    return np.array(jobs, np.int64)

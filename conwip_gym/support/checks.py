@@ -2,12 +2,14 @@
 
 import difflib
 import importlib
+import itertools
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
 from types import ModuleType
 from typing import Any
 
+_MOST_LISTED = 30
 Size = int | tuple[int, int]
 
 
@@ -61,7 +63,8 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     lower = {option.lower(): option for option in options}
     close = difflib.get_close_matches(str(value).lower(), lower, n=1)
     hint = f"did you mean {lower[close[0]]!r}? Choose" if close else "choose"
-    raise ValueError(f"unknown {name} {value!r}; {hint} from {', '.join(options)}")
+    listed = ", ".join(itertools.islice(options, _MOST_LISTED)) + (", ..." if len(options) > _MOST_LISTED else "")
+    raise ValueError(f"unknown {name} {value!r}; {hint} from {listed}")
 
 
 class MissingExtraError(ImportError):

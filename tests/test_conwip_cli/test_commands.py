@@ -1,9 +1,11 @@
 import json
 import os
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
+from joblib.externals.loky import get_reusable_executor
 from oracle import span
 
 import agents
@@ -150,3 +152,31 @@ def test_a_small_backlog_is_proved_optimal_by_default(conwip, options):
     example = Path(__file__).parents[2] / "examples" / "orders.csv"
     out = conwip(f"solve '{example}' --cards 4 --time-limit 60 {options}")[1]
     assert all(text in out for text in ("this order is optimal", "Method       exact"))
+
+
+def test_a_prefix_by_name(conwip):
+    assert json.loads(conwip("solve jobs.csv --prefix [red] --json")[1])["order"] == ["[red]", "=1+1"]
+    assert json.loads(conwip("solve ta001 --prefix 20,3 --method neh --json")[1])["sequence"][:2] == [19, 2]
+
+
+def test_compare_takes_a_zip_a_method_and_a_policy_of_ones_own(conwip, monkeypatch):
+    monkeypatch.setattr("sys.path", list(sys.path))
+    code = "def rule(line, seed): return range(line.jobs)\ndef policy(rows, mask): return mask.argmax()"
+    Path("own_rules.py").write_text(code, "utf-8")
+    model = Path(__file__).parents[1] / "release" / "samples" / "model.zip"
+    get_reusable_executor().shutdown()  # Workers of earlier tests do not know this folder.
+    status, out, _ = conwip(f"compare jobs.csv --workers 2 --methods 'own_rules:rule,own_rules:policy,{model}'")
+    assert (status, out.splitlines()[-2].split()[:2]) == (0, ["own_rules:policy", "0.00"])
+    assert "cannot load own_rules:nothing" in conwip("compare ta001 --methods own_rules:nothing")[2]
+
+
+def test_fine_tuning(conwip):
+    assert conwip("train --out run --start shipped --lines jobs.csv --lines two.json --steps 1")[0] == 0
+
+
+def test_the_pieces_of_an_order_are_released_by_their_numbers(conwip):
+    Path("pieces.csv").write_text("Job,Qty,Saw,Paint\nA,4,9,1\nB,4,2,8\n", "utf-8")
+    answer = json.loads(conwip("solve pieces.csv --cards 2 --prefix 'A#3' --json")[1])
+    assert [name for name in answer["order"] if name[0] == "A"] == ["A#3", "A#1", "A#2", "A#4"]
+    assert [name for name in answer["order"] if name[0] == "B"] == ["B#1", "B#2", "B#3", "B#4"]
+    assert answer["makespan"] == span(load("pieces.csv", cards=2), answer["sequence"])

@@ -31,20 +31,24 @@ class ValueGuide:
     It has three parts: a learned mix of the makespan bounds, the learned cost of each unplaced job, and the value.
     """
 
-    def __init__(self, named: Mapping[str, Array], weights: Weights, lines: Lines, rush: Rush, variant: int) -> None:
+    def __init__(
+        self, named: Mapping[str, Array], weights: Weights, lines: Lines, prefix: Array, rush: Rush, variant: int
+    ) -> None:
         jobs, machines, cards = lines.size[0].tolist()
-        self._weights, self._lines, self._rush = weights, lines, rush
+        self._weights, self._lines, self._prefix, self._rush = weights, lines, prefix, rush
         self._policy_weight = _POLICY_WEIGHT * (1 + variant) ** (-1) ** variant  # A half, three times, a quarter...
         self._scratch = Scratch.of(weights, jobs, machines)
         self._job_costs, self._bound_weights = _priors(named, first_rows(weights, lines))
         self._job_marks, self._machine_marks = np.split(
             np.random.default_rng(0).integers(2**63, size=jobs + machines), [jobs]
         )
-        self.efforts = np.arange(jobs, 0, -1) // LANES * LANES + _STATE_EFFORT
+        self.efforts = np.arange(jobs - len(prefix), 0, -1) // LANES * LANES + _STATE_EFFORT
         self.state_bytes = 2 * (4 * jobs + 16 * machines + 8 * cards) + _VERDICT_BYTES
 
     def root(self) -> _Layer:
-        return _Layer(States.start(self._lines, 1), np.zeros(1), np.zeros(1, np.int64))
+        return _Layer(
+            States.start(self._lines, 1).extended(self._lines, self._prefix), np.zeros(1), np.zeros(1, np.int64)
+        )
 
     def children(self, layer: _Layer, keep: int) -> Children:
         """Every shortlisted job of every state. A move is a parent, and a position in its order."""

@@ -29,6 +29,10 @@ class NetworkV1:
         shapes = {name: array.shape for name, array in named.items()}
         return hidden > 0 and hidden % LANES == 0 and shapes == weight_shapes(hidden)
 
+    @property
+    def hidden(self) -> int:
+        return self.named["context.bias"].size
+
     @cached_property
     def _weights(self) -> Weights:
         return Weights.of(self.named)
@@ -48,8 +52,8 @@ class NetworkV1:
         roll_out(self._weights, lines, states, scratch, noise, verdicts, ranks)
         return verdicts, ranks
 
-    def guide(self, lines: Lines, rush: Rush, variant: int) -> ValueGuide:
-        return ValueGuide(self.named, self._weights, lines, rush, variant)
+    def guide(self, lines: Lines, prefix: Array, rush: Rush, variant: int) -> ValueGuide:
+        return ValueGuide(self.named, self._weights, lines, prefix, rush, variant)
 
     def first_rows(self, lines: Lines) -> Array:
         return first_rows(self._weights, lines)

@@ -98,3 +98,13 @@ def test_threads_run_both_directions_at_once_and_then_further_beams():
     one, two, four, again = ([AGENT.solve(x, beam=4, threads=count).makespan for x in unseen] for count in (1, 2, 4, 4))
     assert (one, four) == (two, again)
     assert sum(four) < sum(two)
+
+
+@pytest.mark.parametrize("options", [{}, {"beam": 9}, {"samples": 3}, {"time_limit": 0.05, "improve": True}])
+@pytest.mark.parametrize("fixed", [1, 12, 30])
+def test_a_prefix_stays_first(options, fixed):
+    greedy = AGENT.solve(LINE)
+    again = AGENT.solve(LINE, prefix=greedy.sequence[:fixed], **options)
+    assert again.sequence[:fixed] == greedy.sequence[:fixed]
+    assert options or again.sequence == greedy.sequence
+    assert AGENT.solve(LINE, prefix=[7, 3], **options).sequence[:2] == [7, 3]

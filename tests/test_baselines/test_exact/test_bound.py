@@ -1,6 +1,7 @@
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from oracle import any_lines, lines, optimum
 
@@ -36,3 +37,10 @@ def test_the_bound_is_tight_on_one_machine():
     line = Instance([[3], [1], [2]], due=[2, 2, 2])
     assert [lower_bound(line.replace(objective=name)) for name in ("flow-time", "tardiness")] == [10, 5]
     assert lower_bound(line.replace(setups=np.full((3, 3), 4))) == 14
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("time", [1e-30, 3])
+def test_a_long_set_up_that_a_single_job_never_meets(time):
+    line = Instance([[time]], setups=[[2**31 + 5]])
+    assert 0 <= lower_bound(line) <= time

@@ -81,3 +81,11 @@ def test_a_search_that_is_stopped_at_any_node_has_a_true_bound(objective):
         bounds.append(tree.open_bound())
     assert bounds == sorted(bounds)
     assert 0 < bounds[0] < bounds[-1] <= tree.open_bound() == best
+
+
+@pytest.mark.parametrize("fields", [{}, {"objective": "tardiness"}])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_exact_equals_enumeration_of_the_rest_after_a_prefix(fields, threads):
+    sequences = np.array([[0, 1, 2, *rest] for rest in itertools.permutations(range(3, 10))])
+    for line in (generate(10, 4, 1 + seed % 10, seed=seed, **fields) for seed in range(20)):
+        assert prove(line, "exact", prefix=[0, 1, 2], threads=threads).bound == costs(line, sequences).min()

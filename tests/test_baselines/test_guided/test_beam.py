@@ -16,19 +16,27 @@ def test_a_beam_with_room_for_every_sequence_finds_the_optimum(line):
     assert solve(line, "beam", width=720).cost == optimum(line)
 
 
+@pytest.mark.parametrize("cards", [None, 5])
+@pytest.mark.parametrize("seed", range(5))
+def test_so_does_one_that_builds_from_both_ends(seed, cards, monkeypatch):
+    monkeypatch.setattr("baselines.guided.method._suits_both_ends", lambda problem: True)
+    line = generate(6, 16 if cards is None else 2, cards, seed=seed)
+    assert solve(line, "beam", width=720).cost == optimum(line)
+
+
 @pytest.mark.parametrize(
     ("cards", "fields", "gain"),
     [
         (5, {}, 0.025),
         (10, {}, 0.06),
-        (None, {}, 0.01),
+        (None, {"machines": 20}, 0.03),  # From both ends.
         (7, {"setups": 99}, 0.05),
         (7, {"objective": "flow-time"}, 0.03),
         (7, {"objective": "tardiness", "weights": 9}, 0.15),
     ],
 )
 def test_each_guide_beats_conwip_neh_clearly(cards, fields, gain):
-    unseen = [generate(100, 10, cards, seed=seed, **fields) for seed in range(6)]
+    unseen = [generate(100, cards=cards, seed=seed, **{"machines": 10} | fields) for seed in range(6)]
     ours, theirs = (
         sum(solve(line, method, iterations=100).cost for line in unseen) for method in ("beam", "conwip-neh")
     )
@@ -37,11 +45,11 @@ def test_each_guide_beats_conwip_neh_clearly(cards, fields, gain):
 
 def test_jobs_that_are_alike_do_not_fill_the_beam():
     products = generate(3, 5, seed=0).times
-    line = Instance(np.repeat(products, 5, axis=0), 3)
-    problem = Problem.of(line)
+    problem = Problem.of(Instance(np.repeat(products, 5, axis=0), 3))
     guide = HandMadeGuide(problem, weights_for(problem, False), False)
-    assert len(guide.children(guide.root(), 10).keys) == 3
-    assert solve(line, "beam", width=300).makespan == solve(line, "exact").makespan
+    first = guide.children(guide.root(), 10)
+    assert len(first.keys) == 3
+    assert len(guide.children(guide.branch(guide.root(), first.moves), 10).keys) == 3 * 3
 
 
 @pytest.mark.parametrize("fields", [{}, {"cards": 4}, {"objective": "flow-time"}])

@@ -1,5 +1,9 @@
+import itertools
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from oracle import any_lines, lines, span, value
 
 from baselines import METHODS, solve
@@ -34,6 +38,9 @@ def test_ctrl_c_gives_the_best_so_far(method, threads, ctrl_c):
         ({"method": "ig", "time_limit": 0}, "time_limit"),
         ({"method": "sa", "iterations": -1}, "iterations"),
         ({"method": "ig", "start": [0, 7]}, "start has unknown job 7"),
+        ({"prefix": [1, 1]}, "prefix has job 1 repeated"),
+        ({"prefix": [2]}, "prefix has unknown job 2"),
+        ({"method": "ig", "prefix": [1], "start": [0, 1]}, "begin with the prefix"),
         ({"method": "spt", "start": [0, 1]}, "only sa"),
     ],
 )
@@ -65,3 +72,26 @@ def test_threads_repeat_and_do_no_harm(method, jobs, fields):
     assert all(result.cost == value(line, result.sequence) for line, result in zip(lines, shared, strict=True))
     gain = sum(result.cost for result in alone) - sum(result.cost for result in shared)
     assert gain == 0 if method == "exact" else gain > 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=40)
+@given(line=lines(7, 4, scales=(1,)) | any_lines(7, 3, scales=(1,)), seed=st.integers(0, 99))
+def test_every_method_keeps_a_prefix_and_the_provers_equal_enumeration_of_the_rest(method, line, seed):
+    rng = np.random.default_rng(seed)
+    prefix, rest = (part.tolist() for part in np.split(rng.permutation(line.jobs), [rng.integers(1, line.jobs + 1)]))
+    result = solve(line, method, prefix=prefix, iterations=720, threads=1 + seed % 2)
+    assert (result.sequence[: len(prefix)], result.cost) == (prefix, value(line, result.sequence))
+    if method in ("exact", "cp-sat", "beam"):
+        assert result.cost == min(value(line, [*prefix, *order]) for order in itertools.permutations(rest))
+        assert result.optimal or method == "beam"
+
+
+@pytest.mark.parametrize("fields", [{}, {"objective": "flow-time"}, {"setups": 30}])
+@pytest.mark.parametrize("method", ["conwip-neh", "sa", "ig", "beam", "lr", "lost-time"])
+def test_the_rest_of_a_good_plan_is_planned_well_again(method, fields):
+    line = generate(40, 6, 4, seed=0, **fields)
+    good = solve(line, "ig")
+    again = solve(line, method, prefix=good.sequence[:30])
+    assert again.sequence[:30] == good.sequence[:30]
+    assert again.cost <= good.cost * (1.001 if method in ("ig", "beam") else 1.08)

@@ -83,3 +83,10 @@ def test_a_new_generator_decides_the_next_draw(options):
         env.unwrapped.np_random = np.random.default_rng(5)
         np.testing.assert_array_equal(env.reset()[0], seeded.reset(seed=5)[0])
     assert (env.unwrapped.np_random_seed, seeded.unwrapped.np_random_seed) == (-1, 5)
+
+
+def test_info_as_numpy_scalars():
+    env = make(instance=Instance([[2, 3]]), numpy_info=True)
+    env.reset()
+    info = env.step(0)[4]
+    assert (info["invalid_action"].dtype, info["makespan"].item(), info["sequence"]) == (bool, 5, [0])

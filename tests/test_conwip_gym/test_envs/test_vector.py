@@ -4,7 +4,7 @@ import pickle
 import numba
 import numpy as np
 import pytest
-from environments import OPTIONS, SMALL, make, vector
+from environments import LINE, OPTIONS, SMALL, make, vector
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 
@@ -87,3 +87,24 @@ def test_a_new_generator_decides_the_next_draws_also_at_an_autoreset():
 def test_too_large_a_batch_is_refused(count, jobs):
     with pytest.raises(ValueError, match="more than the limit"):
         vector(count=count, jobs=jobs)
+
+
+def test_a_prefix_is_as_good_as_its_steps():
+    stepped, single, envs = make(instance=LINE), make(instance=LINE), vector(count=2, instance=LINE)
+    first = stepped.reset()[0]
+    observation, *_, info = [stepped.step(job) for job in (3, 1)][-1]
+    np.testing.assert_equal(
+        single.reset(options={"prefix": [3, 1]}), (observation, {"action_mask": info["action_mask"]})
+    )
+    np.testing.assert_equal(single.step(0), stepped.step(0))
+    np.testing.assert_equal(envs.reset(options={"prefix": [3, 1]})[0], [observation] * 2)
+    np.testing.assert_equal(envs.reset(options={"prefix": [None, [3, 1]]})[0], [first, observation])
+    for prefix in ([6], [1, 1], range(6)):
+        with pytest.raises(ValueError, match="prefix"):
+            single.reset(options={"prefix": prefix})
+
+
+def test_the_mask_in_the_observation():
+    env = make(instance=LINE, mask_in_observation=True)
+    env.reset()
+    assert env.step(2)[0]["action_mask"].tolist() == [1, 1, 0, 1, 1, 1]
