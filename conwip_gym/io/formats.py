@@ -16,6 +16,7 @@ from conwip_gym.io.text import decode, page_of
 from conwip_gym.io.workbook import pages_of
 from conwip_gym.support import choice
 
+_PIECE = 2**16  # One read of the whole limit would take that much memory for any file.
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -105,11 +106,13 @@ TEXT_FORMATS = (  # Tried in this order.
 def content_of(path: Path) -> bytes:
     if path.is_dir():
         raise ValueError(f"{path} is a folder, not a file")
+    content = bytearray()
     with path.open("rb") as stream:
-        content = stream.read(MAX_BYTES + 1)
-    if len(content) > MAX_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB")
-    return content
+        while piece := stream.read(_PIECE):
+            content += piece
+            if len(content) > MAX_BYTES:
+                raise ValueError(f"{path} is larger than the limit of {MAX_BYTES >> 20} MB")
+    return bytes(content)
 
 
 def parse(content: bytes, options: Options) -> tuple[str, list[Found]]:

@@ -1,9 +1,11 @@
 """Reading instances from the files that people have."""
 
+import contextlib
 import datetime
+import gc
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -90,10 +92,23 @@ def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
     return _explain_file(file, checked)
 
 
+@contextlib.contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """A large table is millions of cells that all stay alive, and the collector would sweep them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _explain_file(file: Path, options: Options) -> list[Reading]:
     content = content_of(file)
     try:
-        kind, found = parse(content, options)
+        with _no_garbage_collection():
+            kind, found = parse(content, options)
     except (ValueError, TypeError, RecursionError) as error:
         raise ValueError(f"{file}: {error}") from None
     names = [file.stem] if len(found) == 1 else [f"{file.stem}-{number + 1}" for number in range(len(found))]

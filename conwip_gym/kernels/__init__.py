@@ -38,7 +38,7 @@ from conwip_gym.kernels.simd import (
     where_less,
 )
 from conwip_gym.kernels.threads import checked_threads, side_by_side, spread
-from conwip_gym.kernels.timing import clock
+from conwip_gym.kernels.timing import clock, off_the_clock
 
 __all__ = [
     "LANES",
@@ -69,6 +69,7 @@ __all__ = [
     "maximum",
     "minimum",
     "move",
+    "off_the_clock",
     "padded",
     "pass_job",
     "sequence_cost",

@@ -15,6 +15,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from conwip_gym.support import digest, write_atomically
@@ -33,6 +34,11 @@ class KernelCache(FunctionCache):
         variant = digest(repr([sys.implementation.cache_tag, *((part.__module__, part.__name__) for part in parts)]))
         stamp = digest(" ".join(_stamp(part.__module__) for part in parts))
         self._cache_file = _Files(Path(self.cache_path), f"{function.__name__}.{variant}", stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first load all of its compiler, which takes a third of a short run."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         return signature, codegen.magic_tuple()

@@ -3,8 +3,10 @@
 Every budget and every reported time is read from it, so the first run of a process is timed like the second.
 """
 
+import contextlib
 import threading
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from numba.core import event
@@ -32,6 +34,16 @@ class _Pauses(event.Listener):
 
 _pauses = _Pauses()
 event.register("numba:compiler_lock", _pauses)
+
+
+@contextlib.contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For other loading that only the first run of a process pays."""
+    _pauses.on_start(None)
+    try:
+        yield
+    finally:
+        _pauses.on_end(None)
 
 
 def clock() -> float:

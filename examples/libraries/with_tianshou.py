@@ -41,10 +41,10 @@ learner = DiscreteQLearningPolicy(model=RowScorer(), action_space=envs.action_sp
 algorithm = DQN(policy=learner, optim=AdamOptimizerFactory(lr=3e-3), gamma=0.7, target_update_freq=100)
 algorithm.run_training(
     OffPolicyTrainerParams(
-        training_collector=Collector(algorithm, envs, VectorReplayBuffer(20_000, len(envs)), exploration_noise=True),
+        training_collector=Collector(algorithm, envs, VectorReplayBuffer(8000, len(envs)), exploration_noise=True),
         max_epochs=1,
         epoch_num_steps=16 * (int(sys.argv[1]) if sys.argv[1:] else 1000),
-        collection_step_num_env_steps=16,
+        collection_step_num_env_steps=800,
         update_step_num_gradient_steps_per_sample=1 / 16,
         batch_size=64,
         show_progress=False,

@@ -66,7 +66,7 @@ for _ in range(int(sys.argv[1]) if sys.argv[1:] else 40):
 @torch.no_grad()
 def policy(observation, mask):
     with set_exploration_type(ExplorationType.MODE):
-        return actor(TensorDict(observation))["action"].item()
+        return actor(TensorDict(rows=observation["rows"], action_mask=mask))["action"].item()
 
 
 unseen = [generate(20, 10, cards=10, seed=1_000_000 + number) for number in range(50)]

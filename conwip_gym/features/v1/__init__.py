@@ -5,7 +5,6 @@ same width and scale on every instance. Saved agents and the id `Conwip-v0` depe
 change belongs in a new version beside it.
 """
 
-# door: by hand
 from conwip_gym.features.v1.jobs import describe_jobs
 from conwip_gym.features.v1.names import (
     BOUNDS,

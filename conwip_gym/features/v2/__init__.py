@@ -1,6 +1,5 @@
 """Version 2: the columns of version 1, whose look-ahead now meets set-ups and release times, and 16 more."""
 
-# door: by hand
 from conwip_gym.features.v2.rows import FEATURES, NAMES, RowScratch, write_rows
 
 __all__ = ["FEATURES", "NAMES", "RowScratch", "write_rows"]
