@@ -12,6 +12,7 @@ plugins:
         python:
           paths: [.]
           options:
+            heading_level: 3
             show_root_heading: true
             show_source: false
             separate_signature: true

@@ -1,5 +1,6 @@
 """Speed and memory, as ratios within one run: `python benchmarks/speed.py`. Run nothing beside it."""
 
+import compileall
 import contextlib
 import io
 import os
@@ -209,6 +210,8 @@ def time_limits() -> Iterator[Row]:
 
 
 def start_up() -> Iterator[Row]:
+    for package in ("conwip_gym", "baselines", "agents", "conwip_cli"):  # As pip does on installing them.
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     solve = [CONWIP, "solve", "ta001", "--cards", "5", "--method", "conwip-neh"]
     commands = solve, [sys.executable, "-c", "import gymnasium, numba"]
     ours, theirs = medians(*(lambda x=x: subprocess.run(x, capture_output=True, check=True) for x in commands))

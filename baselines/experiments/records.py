@@ -33,7 +33,7 @@ def update_records(results: Iterable[str | os.PathLike[str]], file: Path) -> dic
                 old = records.get(line.name, {})
                 if not old or cost(line, run.sequence) < cost_in(old):
                     records[line.name] = old | record_of(line, run.sequence) | {"method": run.method}
-                if line.name not in before or old is not records[line.name] or run.bound is not None:
+                if old is not records[line.name] or "bound" not in old or run.bound is not None:
                     proved = run.bound if described == without_spare_cards(describe(line)) else None
                     records[line.name] = _with_bound(records[line.name], line, proved)
     write_records(file, records)

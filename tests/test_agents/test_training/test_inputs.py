@@ -58,7 +58,7 @@ def test_bad_inputs(tmp_path, options, message):
 
 def test_an_agents_weights_load_into_the_policy():
     agent = agents.load()
-    model = MaskablePPO(agents.SequencerPolicy, make(), policy_kwargs={"hidden": agent.hidden})
+    model = MaskablePPO(agents.SequencerPolicy, make(jobs=30), policy_kwargs={"hidden": agent.hidden})
     agent.copy_to(model.policy)
     assert agents.as_method(model)(LINES[0]).makespan == agent.solve(LINES[0]).makespan
     with pytest.raises(ValueError, match='"hidden": 96'):
