@@ -18,9 +18,7 @@ from conwip_gym.plots import CHARTS, IMAGES
 from conwip_gym.risk import check_randomness, quick_runs
 from conwip_gym.support import choice
 
-Method = Annotated[
-    str | None, Option(help="A method's name; agents take :PATH. By default, the best for the line.")
-]
+Method = Annotated[str | None, Option(help="A method's name; agents take :PATH. By default, the best for the line.")]
 _SOLVE_SECONDS, _CARDS_SECONDS = 1.0, 0.25
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import gymnasium
+import numpy as np
 import pytest
 from oracle import span
 from release import recorded
@@ -81,6 +82,7 @@ def test_best_known_records_open_and_take_more(samples):
     assert new["ta001-c3"]["makespan"] == span(line, new["ta001-c3"]["sequence"])
 
 
+@pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot unpickle the spaces of any zip saved under NumPy 2")
 def test_a_maskable_ppo_zip_opens_and_trains_on(samples, released):
     model = MaskablePPO.load(samples / "model.zip", gymnasium.make("Conwip-v0", jobs=8, machines=4, cards=3))
     assert isinstance(model.policy, agents.SequencerPolicy)

@@ -5,8 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from environments import make
 from joblib.externals.loky import get_reusable_executor
 from oracle import span
+from sb3_contrib import MaskablePPO
 
 import agents
 import baselines
@@ -163,9 +165,9 @@ def test_compare_takes_a_zip_a_method_and_a_policy_of_ones_own(conwip, monkeypat
     monkeypatch.setattr("sys.path", list(sys.path))
     code = "def rule(line, seed): return range(line.jobs)\ndef policy(rows, mask): return mask.argmax()"
     Path("own_rules.py").write_text(code, "utf-8")
-    model = Path(__file__).parents[1] / "release" / "samples" / "model.zip"
+    MaskablePPO("MlpPolicy", make(jobs=4, machines=2), seed=0).save("model.zip")
     get_reusable_executor().shutdown()  # Workers of earlier tests do not know this folder.
-    status, out, _ = conwip(f"compare jobs.csv --workers 2 --methods 'own_rules:rule,own_rules:policy,{model}'")
+    status, out, _ = conwip("compare jobs.csv --workers 2 --methods 'own_rules:rule,own_rules:policy,model.zip'")
     assert (status, out.splitlines()[-2].split()[:2]) == (0, ["own_rules:policy", "0.00"])
     assert "cannot load own_rules:nothing" in conwip("compare ta001 --methods own_rules:nothing")[2]
 

@@ -21,7 +21,7 @@ def test_500_jobs_offline_with_details_and_zoom(tmp_path):
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=BROWSER)
         page, events = browser.new_page(offline=True), []
-        page.on("pageerror", events.append)
+        page.on("pageerror", lambda error: events.append(error))
         page.on("request", lambda request: request.url.startswith("http") and events.append(request.url))
         page.goto((tmp_path / "plan.html").as_uri())
         page.wait_for_selector(".point")
