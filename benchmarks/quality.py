@@ -70,7 +70,7 @@ def equal_time(folder: Path) -> Iterator[tuple[str, Table]]:
             yield f"{name}, 50 to 500 jobs", comparison.subset(LARGE).against()
     for name in WIDER_SETS:
         methods = ["conwip-neh", "sa", "ig", "beam"]
-        yield name, baselines.compare(name, methods, time_factor=1, workers=2, out=folder / f"{name}.jsonl").summary()
+        yield name, baselines.compare(name, methods, time_factor=1, workers=2, out=folder / f"{name}.jsonl").against()
 
 
 def main(folder: Path) -> None:
