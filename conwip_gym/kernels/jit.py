@@ -12,6 +12,7 @@ from numba.core.registry import CPUDispatcher
 from conwip_gym.kernels.cache import KernelCache
 from conwip_gym.kernels.linking import as_callee
 from conwip_gym.kernels.pipeline import KernelCompiler
+from conwip_gym.kernels.timing import off_the_clock
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -41,6 +42,10 @@ class _Kernel(CPUDispatcher):
         """What another kernel finds under this one's name."""
         _announce_compiling()
         return as_callee(self.py_func)
+
+    def _compile_for_args(self, *arguments: Any, **keywords: Any) -> Any:
+        with off_the_clock():  # Before it takes its lock, numba looks through all installed packages for extensions.
+            return super()._compile_for_args(*arguments, **keywords)
 
     def compile(self, signature: Any) -> Any:
         # The compiler makes millions of objects, and looking for cycles among them takes a tenth of its time.
