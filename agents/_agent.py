@@ -17,10 +17,9 @@ from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
 from conwip_gym.model import checked_instance, checked_prefix
-from conwip_gym.support import Array, digest, on_interrupt, whole
+from conwip_gym.support import MOST_SAMPLES, Array, digest, on_interrupt, whole
 
 _SHIPPED = Path(__file__).parent / "pretrained"
-_MOST_SAMPLES = 10**9
 
 
 class Agent:
@@ -132,7 +131,7 @@ class Agent:
         """
         checked_instance(line)
         width = checked_width("beam", beam)
-        samples = None if samples is None else whole("samples", samples, most=_MOST_SAMPLES)
+        samples = None if samples is None else whole("samples", samples, most=MOST_SAMPLES)
         if width and samples:
             raise ValueError("give beam= or samples=, not both")
         if iterations is not None and not improve:

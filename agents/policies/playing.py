@@ -14,9 +14,7 @@ from baselines import Result
 from baselines.core import Budget
 from conwip_gym import ConwipEnv, Instance, cost, makespan
 from conwip_gym.model import checked_instance, checked_prefix
-from conwip_gym.support import whole, whole_range
-
-_MOST_SAMPLES = 10**9
+from conwip_gym.support import MOST_SAMPLES, whole, whole_range
 
 
 def _environment_for(line: Instance, options: dict[str, Any]) -> ConwipEnv:
@@ -42,7 +40,7 @@ class _Method:
         self._model = ModelPolicy(policy) if is_model else None
         self._function = None if is_model else policy
         self._takes_rng = not is_model and "rng" in inspect.signature(policy).parameters
-        self._samples = None if samples is None else whole("samples", samples, most=_MOST_SAMPLES)
+        self._samples = None if samples is None else whole("samples", samples, most=MOST_SAMPLES)
         self._options = (self._model.environment_options() if self._model else {}) | options
         ConwipEnv(**self._options)  # A wrong option should not wait for the comparison.
 

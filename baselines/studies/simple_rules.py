@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from baselines.core import Table
-from baselines.experiments import Comparison, compare
+from baselines.experiments import Comparison, compare, size_label
 from conwip_gym import generate
 from conwip_gym.generators import FAMILIES
 from conwip_gym.support import percent_above, whole
@@ -27,10 +27,7 @@ class SimpleRules:
     @classmethod
     def run(cls, seed: int) -> "SimpleRules":
         rng = np.random.default_rng(whole("seed", seed, 0))
-        groups = {
-            f"{jobs}/{machines}/{cards or '-'}": ((jobs, machines, cards), "uniform")
-            for jobs, machines, cards in _SIZES
-        }
+        groups = {size_label(*size): (size, "uniform") for size in _SIZES}
         groups |= {family: (_FAMILY_SIZE, family) for family in FAMILIES if family != "uniform"}
         lines = {
             name: [generate(*size, family=family, seed=rng) for _ in range(_LINES)]

@@ -12,7 +12,7 @@ from conwip_gym.support.checks import (
     whole_range,
 )
 from conwip_gym.support.interrupts import on_interrupt
-from conwip_gym.support.limits import MOST_ENVIRONMENTS, MOST_JOBS, MOST_MACHINES, check_memory
+from conwip_gym.support.limits import MOST_ENVIRONMENTS, MOST_JOBS, MOST_MACHINES, MOST_SAMPLES, check_memory
 from conwip_gym.support.percent import percent_above
 from conwip_gym.support.spreadsheets import csv_text
 from conwip_gym.support.storage import check_format, digest, exclusive, write_atomically
@@ -21,6 +21,7 @@ __all__ = [
     "MOST_ENVIRONMENTS",
     "MOST_JOBS",
     "MOST_MACHINES",
+    "MOST_SAMPLES",
     "Array",
     "MissingExtraError",
     "Size",
