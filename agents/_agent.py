@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agents.decoding import Decoder
-from agents.network import MANIFEST, network_of, read_agent, write_agent
+from agents.network import MANIFEST, Model, read_agent, write_agent
 from baselines import Result
 from baselines.core import Budget, Problem, Task
 from baselines.search import checked_width
@@ -19,7 +19,8 @@ from conwip_gym.kernels import checked_threads
 from conwip_gym.model import checked_instance, checked_prefix
 from conwip_gym.support import MOST_SAMPLES, Array, digest, on_interrupt, whole
 
-_SHIPPED = Path(__file__).parent / "pretrained"
+_NAMES = ("shipped", "first")
+_PRETRAINED = Path(__file__).parent / "pretrained"
 
 
 class Agent:
@@ -34,7 +35,7 @@ class Agent:
     """
 
     def __init__(self, weights: Mapping[str, Any], info: Mapping[str, Any] | None = None) -> None:
-        self._network = network_of(weights)
+        self._model = Model.of(weights)
         self.info = dict(info or {})
 
     @classmethod
@@ -55,7 +56,7 @@ class Agent:
     @property
     def checksum(self) -> str:
         """Equal for agents with equal weights."""
-        named = self._network.named
+        named = self._model.named
         return digest(b"".join(named[name].tobytes() for name in sorted(named)))
 
     def copy_to(self, policy: Any) -> None:
@@ -71,13 +72,13 @@ class Agent:
         network = _network_in(policy)
         if policy.hidden != self.hidden:
             raise ValueError(f'this agent needs a policy made with policy_kwargs={{"hidden": {self.hidden}}}')
-        named = self._network.named
+        named = self._model.scorer.named
         network.load_state_dict({name: value.new_tensor(named[name]) for name, value in network.state_dict().items()})
 
     @property
     def hidden(self) -> int:
         """The width of the network's layers."""
-        return self._network.hidden
+        return self._model.scorer.hidden
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the agent into a folder.
@@ -91,7 +92,7 @@ class Agent:
         """
         if (Path(path) / MANIFEST).exists() and not overwrite:
             raise FileExistsError(f"{path} already holds an agent; pass overwrite=True to replace it")
-        write_agent(Path(path), self._network, self.info)
+        write_agent(Path(path), self._model, self.info)
 
     def solve(
         self,
@@ -140,14 +141,16 @@ class Agent:
         fixed = checked_prefix(line, prefix)
         if mirror and len(fixed):
             raise ValueError("a line with a prefix cannot be solved backwards; leave out mirror=")
-        both_ways = searching and not len(fixed) if mirror is None else mirror
-        decoder = Decoder(self._network, searching, width, samples, both_ways, improve)
+        if mirror and not _has_mirror(line):
+            raise ValueError("only a makespan with no release times can be solved backwards; leave out mirror=")
+        both_ways = searching and not len(fixed) and _has_mirror(line) if mirror is None else mirror
+        decoder = Decoder(self._model, searching, width, samples, both_ways, improve)
         return self._run(decoder, line, fixed, seed, Budget(time_limit, iterations), checked_threads(threads))
 
     def _one_pass(self, line: Instance, time_limit: float | None, prefix: ArrayLike | None) -> Result:
         """The greedy pass within a time limit, which `solve` would spend on a beam."""
         return self._run(
-            Decoder(self._network), checked_instance(line), checked_prefix(line, prefix), 0, Budget(time_limit)
+            Decoder(self._model), checked_instance(line), checked_prefix(line, prefix), 0, Budget(time_limit)
         )
 
     @staticmethod
@@ -158,7 +161,11 @@ class Agent:
             return task.result(line, problem, decoder.decode(line, problem, task), decoder.name)
 
     def __repr__(self) -> str:
-        return f"Agent({sum(array.size for array in self._network.named.values()):,} weights)"
+        return f"Agent({sum(array.size for array in self._model.named.values()):,} weights)"
+
+
+def _has_mirror(line: Instance) -> bool:
+    return line.objective == "makespan" and (line.release is None or not line.release.any())
 
 
 def _network_in(policy: Any) -> Any:
@@ -171,7 +178,8 @@ def load(path: str | os.PathLike[str] | None = None) -> Agent:
     """Load an agent. This needs no torch.
 
     Args:
-        path: The folder of a saved agent or of a training run. By default, the agent that ships with the package.
+        path: The folder of a saved agent or of a training run. Or, unless such a folder holds one, the name of an agent
+            that comes with the package: `"shipped"`, the default, or `"first"`, which knows the plain makespan only.
 
     Returns:
         The agent.
@@ -180,5 +188,7 @@ def load(path: str | os.PathLike[str] | None = None) -> Agent:
         FileNotFoundError: There is no agent at `path`.
         ValueError: It is damaged, or from a later release.
     """
-    network, info = read_agent(_SHIPPED if path is None else Path(path))
-    return Agent(network.named, info)
+    if path is None or (path in _NAMES and not (Path(path) / MANIFEST).exists()):
+        path = _PRETRAINED / (path or _NAMES[0])
+    model, info = read_agent(Path(path))
+    return Agent(model.named, info)

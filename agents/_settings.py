@@ -1,16 +1,17 @@
 """Everything that decides a training run."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from agents.network import checked_hidden
-from conwip_gym import Instance, generate
+from agents._lines import FIELDS, MIXES, draw_line
+from agents.network.scorer import checked_hidden
+from conwip_gym import Instance
+from conwip_gym.datasets import Recipe
 from conwip_gym.generators import FAMILIES
+from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import MOST_MACHINES, Size, choice, positive, whole, whole_range
 
-_MIX = {"uniform": 0.54, "bottleneck": 0.06, "job-correlated": 0.14, "machine-correlated": 0.06, "skewed": 0.2}
 _DEFAULT_STEPS = 2_000_000
 _MOST_JOBS, _MOST_THREADS = 5000, 1024  # MaskablePPO's buffer takes about a megabyte a job.
 
@@ -23,16 +24,25 @@ class Settings:
         jobs: A number or a `(low, high)` range, up to 5,000.
         machines: The same, up to 10,000.
         cards: The same; `None` means no limit.
-        generator: A family of `conwip_gym.generators`, or `"mix"`: all families, small sizes more often than large
-            ones and, unless `cards` is given, card counts from very tight to none.
+        generator: A family of `conwip_gym.generators`, or a mix of families with small sizes more often than large ones
+            and, unless `cards` is given, card counts from very tight to none. `"mix"` has the first five families, and
+            `"plants"` has all, and blends of them.
         seed: For the instances, the first weights and the sampling.
         steps: Training ends after so many steps; 2 million if there is no time limit.
         time_limit: Or after so many seconds, compiling left out, if that comes first.
-        refine: The share of that budget that goes to the refining stage, after MaskablePPO.
-        hidden: The width of the network's layers, a multiple of 16.
+        refine: The share of the policy's budget that goes to the refining stage, after MaskablePPO.
+        hidden: The width of the policy's layers, a multiple of 16.
         learning_rate: The rate at the start of each stage.
         device: Passed on to torch.
-        threads: How many threads torch may use.
+        threads: How many threads torch may use; the guide trains on so many processes.
+        guide: The share of the whole budget that goes to the guide, after the policy. With 0 the agent gets none.
+        objective: That of the lines, or `"mix"`: all three, each with and without set-ups, weights and release times.
+        tardiness_factor: As for `generate`, and so are the next five. In a mix they size a field where a line has it.
+        due_range: How widely due dates spread.
+        setups: The longest set-up.
+        families: How many families share them.
+        weights: The largest weight.
+        release: The latest release, as a share of a rough makespan.
 
     Raises:
         ValueError: A setting is out of range.
@@ -50,6 +60,14 @@ class Settings:
     learning_rate: float = 2e-3
     device: str = "cpu"
     threads: int = 1
+    guide: float = 0.0
+    objective: str = "makespan"
+    tardiness_factor: float | tuple[float, float] | None = None
+    due_range: float | tuple[float, float] | None = None
+    setups: int | None = None
+    families: int | None = None
+    weights: int | None = None
+    release: float | None = None
 
     def __post_init__(self) -> None:
         steps = _DEFAULT_STEPS if self.steps is None and self.time_limit is None else self.steps
@@ -66,9 +84,22 @@ class Settings:
         if self.time_limit is not None:
             positive("time_limit", self.time_limit)
         positive("learning_rate", self.learning_rate)
-        choice("generator", self.generator, (*FAMILIES, "mix"))
-        if not 0 <= self.refine <= 1:
-            raise ValueError(f"refine is a share of the budget, from 0 to 1, not {self.refine}")
+        choice("generator", self.generator, (*FAMILIES, *MIXES))
+        choice("objective", self.objective, (*OBJECTIVES, "mix"))
+        Recipe.of(**{name: getattr(self, name) for name in FIELDS})
+        for name, share in (("refine", self.refine), ("guide", self.guide)):
+            if not 0 <= share <= 1:
+                raise ValueError(f"{name} is a share of the budget, from 0 to 1, not {share}")
+        for name in ("tardiness_factor", "due_range"):
+            if getattr(self, name) is not None and self.objective not in ("tardiness", "mix"):
+                raise ValueError(f"{name} draws due dates, which the {self.objective} ignores; set the objective")
+        if self.weights is not None and self.objective == "makespan":
+            raise ValueError("the makespan ignores weights; set the objective")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the cost of every line is the makespan of its times and cards alone."""
+        return self.objective == "makespan" and not (self.setups or self.release)
 
     def draw(self, rng: np.random.Generator) -> Instance:
         """A training instance.
@@ -79,20 +110,4 @@ class Settings:
         Returns:
             A new instance.
         """
-        cards = None if self.cards is None else _between(rng, self.cards)
-        if self.generator != "mix":
-            return generate(
-                _between(rng, self.jobs), _between(rng, self.machines), cards, family=self.generator, seed=rng
-            )
-        low, high = whole_range("jobs", self.jobs)
-        jobs = int(low * ((high + 1) / low) ** (rng.random() ** 2.5))
-        low, high = whole_range("machines", self.machines)
-        machines = _between(rng, (low, high) if rng.random() < 0.3 else (max(low, high // 8), max(low, high * 3 // 5)))
-        if self.cards is None and rng.random() < 0.75:
-            cards = max(2, round(machines * math.exp(rng.normal(-0.25, 0.5))))
-        family = str(rng.choice(list(_MIX), p=list(_MIX.values())))
-        return generate(jobs, machines, cards, family=family, seed=rng)
-
-
-def _between(rng: np.random.Generator, size: Size) -> int:
-    return int(rng.integers(*whole_range("size", size), endpoint=True))
+        return draw_line(self, rng)

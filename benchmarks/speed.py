@@ -156,12 +156,12 @@ def peak_bytes(solve: Callable[[Any], object], line: Any) -> int:
 
 
 def scaling() -> Iterator[Row]:
-    small, large = generate(200, 20, 20, seed=0), generate(2000, 20, 20, seed=0)
+    small, large = generate(500, 20, 20, seed=0), generate(5000, 20, 20, seed=0)
     for name, solve in (("conwip-neh", baselines.solve), ("agent", agents.load().solve)):
         slow, fast = medians(lambda f=solve: f(large), lambda f=solve: f(small))
-        yield [f"{name}, 2,000 jobs: time", "200 jobs", f"{slow * 1e3:.0f} ms", slow / fast]
+        yield [f"{name}, 5,000 jobs: time", "500 jobs", f"{slow * 1e3:.0f} ms", slow / fast]
         peak = peak_bytes(solve, large)
-        yield [f"{name}, 2,000 jobs: memory", "200 jobs", f"{peak / 1e6:.1f} MB", peak / peak_bytes(solve, small)]
+        yield [f"{name}, 5,000 jobs: memory", "500 jobs", f"{peak / 1e6:.1f} MB", peak / peak_bytes(solve, small)]
 
 
 def risk() -> Iterator[Row]:
@@ -235,7 +235,7 @@ def first_runs() -> Iterator[Row]:
 
 def vector_instructions() -> Iterator[Row]:
     """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
-    from agents.network.v1.scoring import judge
+    from agents.network.guide.ranking import rank
     from baselines.search.greedy import _searcher
     from baselines.search.neighbourhoods import FOR_MAKESPAN
     from conwip_gym.kernels import kernel, lane_makespans
@@ -243,7 +243,7 @@ def vector_instructions() -> Iterator[Row]:
     toy = generate(4, 3, 2)
     makespans(toy, [range(4)])
     agents.load().solve(toy, beam=1, improve=True, iterations=1)
-    for name, used in (("makespans", lane_makespans), ("agent", judge), ("ig", _searcher(*FOR_MAKESPAN[:3]))):
+    for name, used in (("makespans", lane_makespans), ("agent", rank), ("ig", _searcher(*FOR_MAKESPAN[:3]))):
         fresh = kernel(used.py_func)
         fresh._cache.disable()  # Cached code has no assembly to show.
         fresh.compile(used.signatures[0])

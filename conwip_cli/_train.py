@@ -9,6 +9,7 @@ from typer import Option
 import agents
 from conwip_cli._shared import say
 from conwip_gym.generators import FAMILIES
+from conwip_gym.model import OBJECTIVES
 
 
 def _size(name: str, text: str | None) -> tuple[int, int] | None:
@@ -24,20 +25,38 @@ def train(
     jobs: Annotated[str | None, Option(help="A number, or a range such as 10-30; 20 by default.")] = None,
     machines: Annotated[str | None, Option(help="A number or a range; 10 by default.")] = None,
     cards: Annotated[str | None, Option(help="A number or a range; no limit by default.")] = None,
-    generator: Annotated[str | None, Option(help=f"One of {', '.join(FAMILIES)}, or mix; uniform by default.")] = None,
+    generator: Annotated[
+        str | None, Option(help=f"One of {', '.join(FAMILIES)}, mix or plants; uniform by default.")
+    ] = None,
+    objective: Annotated[
+        str | None, Option(help=f"One of {', '.join(OBJECTIVES)}, or mix; makespan by default.")
+    ] = None,
+    setups: Annotated[int | None, Option(help="Draw set-ups from 1 to this.")] = None,
+    families: Annotated[
+        int | None, Option(help="So many families share the set-ups; by default each job is one.")
+    ] = None,
+    weights: Annotated[int | None, Option(help="Draw weights from 1 to this.")] = None,
+    release: Annotated[float | None, Option(help="Draw release times up to this share of a rough makespan.")] = None,
+    tardiness_factor: Annotated[
+        float | None, Option(help="How early due dates are; from 0.2 to 0.6 by default.")
+    ] = None,
+    due_range: Annotated[float | None, Option(help="How widely they spread; from 0.2 to 1 by default.")] = None,
     seed: Annotated[int | None, Option(help="0 by default.")] = None,
     steps: Annotated[
         int | None, Option(help="Stop after this many steps; 2 million if there is no time limit.")
     ] = None,
     time_limit: Annotated[float | None, Option(help="Stop after this many seconds.")] = None,
     refine: Annotated[
-        float | None, Option(help="The share of the budget for the stage after MaskablePPO; 0.5 by default.")
+        float | None, Option(help="The share of the policy's budget for the stage after MaskablePPO; 0.5 by default.")
     ] = None,
-    hidden: Annotated[int | None, Option(help="The width of the network; 64 by default.")] = None,
+    guide: Annotated[
+        float | None, Option(help="The share of the whole budget for the guide, after the policy; 0 by default.")
+    ] = None,
+    hidden: Annotated[int | None, Option(help="The width of the policy; 64 by default.")] = None,
     learning_rate: Annotated[float | None, Option(help="0.002 by default.")] = None,
     device: Annotated[str | None, Option(help="Passed on to torch; cpu by default.")] = None,
-    threads: Annotated[int | None, Option(help="Threads for torch; 1 by default.")] = None,
-    start: Annotated[str | None, Option(help="Fine-tune a saved agent, or the one called shipped.")] = None,
+    threads: Annotated[int | None, Option(help="Threads for torch, and processes for the guide; 1 by default.")] = None,
+    start: Annotated[str | None, Option(help="Fine-tune a saved agent, or the one called shipped or first.")] = None,
     lines: Annotated[
         list[Path] | None, Option(help="Train on the instances in this file or folder; repeat it for more.")
     ] = None,
@@ -52,8 +71,10 @@ def train(
     }
     settings |= {"generator": generator, "seed": seed, "steps": steps, "time_limit": time_limit, "refine": refine}
     settings |= {"hidden": hidden, "learning_rate": learning_rate, "device": device, "threads": threads}
+    settings |= {"guide": guide, "objective": objective, "tardiness_factor": tardiness_factor, "due_range": due_range}
+    settings |= {"setups": setups, "families": families, "weights": weights, "release": release}
     given = {name: value for name, value in settings.items() if value is not None}
-    first = None if start is None else agents.load(None if start == "shipped" else start)
+    first = None if start is None else agents.load(start)
     try:
         agent = agents.train(out, resume=resume, overwrite=overwrite, progress=True, start=first, lines=lines, **given)
     except KeyboardInterrupt:

@@ -13,7 +13,19 @@ from conwip_gym.datasets import Recipe
 from conwip_gym.model import Instance
 from conwip_gym.support import MOST_JOBS, MOST_MACHINES, Array, check_memory, choice, whole
 
-__all__ = ["FAMILIES", "bottleneck", "generate", "job_correlated", "machine_correlated", "skewed", "uniform"]
+__all__ = [
+    "FAMILIES",
+    "bottleneck",
+    "bottlenecks",
+    "generate",
+    "job_correlated",
+    "lots",
+    "machine_correlated",
+    "repeated",
+    "skewed",
+    "skipping",
+    "uniform",
+]
 _BYTES_PER_TIME = 32  # At the peak, while the table is checked.
 
 
@@ -44,12 +56,42 @@ def skewed(rng: np.random.Generator, jobs: int, machines: int) -> Array:
     return np.ceil(rng.lognormal(3.55, 0.83, (jobs, machines))).astype(np.int64)
 
 
+def repeated(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Each job is one of 3 to 12 products with uniform times, some of which are ordered more often than others."""
+    products = uniform(rng, int(rng.integers(3, 13)), machines)
+    return rng.choice(products, jobs, p=rng.dirichlet(np.full(len(products), 2)))
+
+
+def skipping(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Uniform, but a share of the times between 0.1 and 0.5 is 0. Every job keeps at least one."""
+    visits = rng.random((jobs, machines)) > rng.uniform(0.1, 0.5)
+    visits[np.arange(jobs), rng.integers(machines, size=jobs)] = True
+    return uniform(rng, jobs, machines) * visits
+
+
+def lots(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Each job is a lot of 1 to 30 pieces, small ones more often, and a piece takes 1 to 19 on each machine."""
+    pieces = np.floor(31 ** rng.random((jobs, 1))).astype(np.int64)
+    return pieces * rng.integers(1, 20, (jobs, machines))
+
+
+def bottlenecks(rng: np.random.Generator, jobs: int, machines: int) -> Array:
+    """Uniform, with two to four machines slower by one factor between 1.3 and 2.5."""
+    slowness = np.ones(machines)
+    slowness[rng.permutation(machines)[: rng.integers(2, 5)]] = rng.uniform(1.3, 2.5)
+    return np.rint(uniform(rng, jobs, machines) * slowness).astype(np.int64)
+
+
 FAMILIES: dict[str, Callable[[np.random.Generator, int, int], Array]] = {
     "uniform": uniform,
     "bottleneck": bottleneck,
     "job-correlated": job_correlated,
     "machine-correlated": machine_correlated,
     "skewed": skewed,
+    "repeated": repeated,
+    "skipping": skipping,
+    "lots": lots,
+    "bottlenecks": bottlenecks,
 }
 
 

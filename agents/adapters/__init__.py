@@ -1,7 +1,8 @@
-"""The network and the environment as Stable-Baselines3 wants them. Importing this loads torch."""
+"""The networks in torch, and the environment as Stable-Baselines3 wants it. Importing this loads torch."""
 
 from agents.adapters.policy import SequencerPolicy
-from agents.adapters.torch_v1 import TorchNetwork
+from agents.adapters.torch_guide import Lesson, TorchGuide
+from agents.adapters.torch_scorer import TorchScorer
 from agents.adapters.vec_env import ConwipVecEnv
 
-__all__ = ["ConwipVecEnv", "SequencerPolicy", "TorchNetwork"]
+__all__ = ["ConwipVecEnv", "Lesson", "SequencerPolicy", "TorchGuide", "TorchScorer"]

@@ -2,14 +2,13 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import partial
 
-from agents.decoding.passes import finish_greedily, greedy, sample, surely_too_slow
-from agents.network import Network
+from agents.decoding.by_guide import ByGuide
+from agents.decoding.by_scorer import ByScorer
+from agents.network import Model
 from baselines.core import Problem, Task, best_of
-from baselines.search import beam_search, iterated_greedy
+from baselines.search import iterated_greedy
 from conwip_gym import Instance
-from conwip_gym.features import Lines
 from conwip_gym.support import Array
 
 _IGNORED = (
@@ -24,7 +23,7 @@ _ROOM_FOR_BOTH_WAYS = 10  # With less time than so many of the fastest passes ta
 class Decoder:
     """The checked options of `Agent.solve`."""
 
-    network: Network
+    model: Model
     searching: bool = False  # By beam.
     width: int | None = None
     samples: int | None = None
@@ -40,34 +39,41 @@ class Decoder:
         return "agent-beam" if self.searching else "agent"
 
     def decode(self, line: Instance, problem: Problem, task: Task) -> Array:
-        if not problem.terms.plain:
+        if not (problem.terms.plain or self.model.knows_fields):
             task.note(_IGNORED)
             warnings.warn(_IGNORED, stacklevel=4)
         budget = task.budget
         decoding = task.phase(budget.left * (_BEAM_SHARE if self.improve else 1))
-        forwards = Lines.of(line)
-        has_room = task.threads > 1 or not surely_too_slow(
-            forwards, task.phase(decoding.budget.left / _ROOM_FOR_BOTH_WAYS)
+        least_seconds = (ByScorer if self.model.guide is None else ByGuide).least_seconds(line)
+        has_room = (
+            task.threads > 1
+            or least_seconds <= decoding.budget.part(decoding.budget.left / _ROOM_FOR_BOTH_WAYS).grace_left
         )
         directions = 2 if self.both_ways and has_room else 1
         count = max(directions, task.threads) if self.searching or self.samples else directions
 
         def run(variant: int, task: Task) -> Array:
-            step = -1 if variant % directions else 1
-            lines = forwards if step == 1 else Lines.of(line, backwards=True)
+            backwards = variant % directions == 1
+            way = self._way(_mirrored(line), problem.mirror()) if backwards else self._way(line, problem)
             if self.samples:
-                share = -(-self.samples * directions // count)
-                return sample(
-                    self.network, lines, problem.prefix, task, lambda order: problem.cost(order[::step]), share
-                )[::step]
-            if not self.searching or surely_too_slow(lines, task):
-                return greedy(self.network, lines, problem.prefix, task)[::step]
-            guide = self.network.guide(
-                lines, problem.prefix, partial(finish_greedily, self.network), variant // directions
-            )
-            return beam_search(guide, self.width, task)[::step]
+                sequence = way.sample(-(-self.samples * directions // count), task)
+            elif self.searching and least_seconds <= task.budget.grace_left:
+                sequence = way.beam(self.width, variant // directions, task)
+            else:
+                sequence = way.one_pass(task)
+            return sequence[::-1] if backwards else sequence
 
-        sequence = best_of(run, count, problem, decoding)
+        sequence = problem.prefix if problem.fixed == line.jobs else best_of(run, count, problem, decoding)
         if self.improve and not budget.spent:
             sequence = iterated_greedy(problem, task.starting_from(sequence))
         return sequence
+
+    def _way(self, line: Instance, problem: Problem) -> ByGuide | ByScorer:
+        if self.model.guide is None:
+            return ByScorer(self.model.scorer, line, problem)
+        return ByGuide(self.model, line, problem)
+
+
+def _mirrored(line: Instance) -> Instance:
+    setups = None if line.setups is None else line.setups[::-1].transpose(0, 2, 1)
+    return Instance(line.times[:, ::-1], line.cards, setups=setups, families=line.families)

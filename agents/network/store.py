@@ -10,20 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from agents.network.interface import Network
-from agents.network.versions import VERSIONS, network_of
+from agents.network.model import Model
+from agents.network.scorer import JOB_FEATURES
 from conwip_gym.support import write_atomically
 
-FORMAT = 1
+FORMAT = 2  # An agent with no guide is written as format 1, which earlier releases read too.
 MANIFEST = "agent.json"
 
 
-def write_agent(folder: Path, network: Network, info: Mapping[str, Any]) -> None:
+def write_agent(folder: Path, model: Model, info: Mapping[str, Any]) -> None:
     """New weights go beside the old ones and the manifest switches over, so a kill leaves a whole agent."""
     buffer = io.BytesIO()
-    np.savez(buffer, **network.named)  # type: ignore[arg-type]
+    np.savez(buffer, **model.named)  # type: ignore[arg-type]
     digest = hashlib.sha256(buffer.getvalue()).hexdigest()
-    manifest = json.dumps({"format": FORMAT, "features": network.features, "sha256": digest, "info": info}, indent=2)
+    versions = {"format": 1 if model.guide is None else FORMAT, "features": model.scorer.features}
+    manifest = json.dumps({**versions, "sha256": digest, "info": info}, indent=2)
     folder.mkdir(parents=True, exist_ok=True)
     write_atomically(_weights_file(folder, digest), buffer.getvalue())
     write_atomically(folder / MANIFEST, f"{manifest}\n".encode())
@@ -31,25 +32,25 @@ def write_agent(folder: Path, network: Network, info: Mapping[str, Any]) -> None
         old.unlink()
 
 
-def read_agent(path: Path) -> tuple[Network, dict[str, Any]]:
+def read_agent(path: Path) -> tuple[Model, dict[str, Any]]:
     folder = path.parent if path.name == MANIFEST else path
     if not (folder / MANIFEST).is_file():
         raise FileNotFoundError(f"no agent at {path}: expected a folder with {MANIFEST}")
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         format_version, features = manifest["format"], manifest["features"]
-        if format_version == FORMAT and features in VERSIONS:
+        if format_version in range(1, FORMAT + 1) and features in JOB_FEATURES:
             content = _weights_file(folder, manifest["sha256"]).read_bytes()
             if hashlib.sha256(content).hexdigest() != manifest["sha256"]:
                 raise ValueError("the weights do not match their checksum")
-            return network_of(np.load(io.BytesIO(content), allow_pickle=False)), dict(manifest["info"])
+            return Model.of(np.load(io.BytesIO(content), allow_pickle=False)), dict(manifest["info"])
     except KeyError as error:
         raise ValueError(f"the agent at {folder} is damaged: {MANIFEST} has no {error}") from None
     except (ValueError, TypeError, FileNotFoundError, zipfile.BadZipFile) as error:
         raise ValueError(f"the agent at {folder} is damaged: {error}") from None
     raise ValueError(
         f"the agent at {folder} has format version {format_version} and feature version {features}, but this release "
-        f"reads up to {FORMAT} and {max(VERSIONS)}; upgrade conwip-gym"
+        f"reads up to {FORMAT} and {max(JOB_FEATURES)}; upgrade conwip-gym"
     )
 
 

@@ -2,21 +2,26 @@
 
 import json
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from agents._agent import Agent, load
+from agents._lines import FIELDS, between, draw_line
 from agents._settings import Settings
 from conwip_gym import Instance, read
-from conwip_gym.model import terms
-from conwip_gym.support import whole_range, write_atomically
+from conwip_gym.model import given_fields, terms
+from conwip_gym.support import write_atomically
 
+Draw = Callable[[np.random.Generator, int | None], Instance]  # Also takes the number of machines, if that is settled.
 _START, _LINES = "start-agent", "training-lines.json"
 _FINE_TUNING = {"refine": 1.0, "learning_rate": 1e-3}
+_GUIDE_FINE_TUNING = {"guide": 1.0, "learning_rate": 3e-4}
 _HELD_OUT = 0.2
 _SPLIT_STREAM = 3
 
@@ -34,9 +39,7 @@ class Inputs:
             return cls(start, [])
         sources = [sources] if isinstance(sources, str | os.PathLike | Instance) else sources
         lines = [line for source in sources for line in _lines_in(source)]
-        for line in (line for line in lines if not terms(line).plain):
-            raise ValueError(f"training knows only the plain makespan, but the cost of {line!r} depends on more")
-        distinct = list(dict.fromkeys(Instance(line.times, line.cards) for line in lines))
+        distinct = list(dict.fromkeys(Instance(**_content(line)) for line in lines))
         if len(distinct) < 2:
             raise ValueError("training on your own lines needs at least two different ones, since some are held out")
         return cls(start, distinct)
@@ -52,31 +55,52 @@ class Inputs:
             if given.get("hidden", self.start.hidden) != self.start.hidden:
                 raise ValueError(f"the agent to start from has hidden={self.start.hidden}, not {given['hidden']}")
             defaults |= _FINE_TUNING | {"hidden": self.start.hidden}
+            if self.start._model.guide is not None:
+                defaults |= _GUIDE_FINE_TUNING
         if self.lines:
-            for name in given.keys() & {"jobs", "machines", "generator"}:
-                raise ValueError(f"{name}= is for generated lines; your own lines have their sizes")
+            for name in given.keys() & {"jobs", "machines", "generator", *FIELDS}:
+                raise ValueError(f"{name}= is for generated lines; your own lines have their sizes and fields")
+            objectives = {line.objective for line in self.lines}
+            defaults["objective"] = objectives.pop() if len(objectives) == 1 else "mix"
             defaults["jobs"], defaults["machines"] = (
                 (min(x), max(x)) for x in zip(*(x.times.shape for x in self.lines), strict=True)
             )
         return Settings(**defaults | given)
 
-    def split(self, settings: Settings) -> tuple[Callable[[np.random.Generator], Instance], list[Instance]]:
-        """A source of training backlogs, and the lines that are held out. The settings' cards replace their own."""
+    def are_plain(self, settings: Settings) -> bool:
+        """Whether the policy can do with version 1 of the features."""
+        knows_fields = self.start is not None and self.start._model.knows_fields
+        return settings.is_plain and not knows_fields and all(terms(line).delays is None for line in self.lines)
+
+    def split(self, settings: Settings) -> tuple[Draw, list[Instance]]:
+        """A source of training lines, and those of the user's that are held out.
+
+        The settings' cards and objective replace those of the user's lines. A training backlog is like one of them, but
+        each job has the times of any job of its family on a line of so many machines.
+        """
+        if not self.lines:
+            return partial(draw_line, settings), []
         rng = np.random.default_rng([_SPLIT_STREAM, settings.seed])
+        objective = {} if settings.objective == "mix" else {"objective": settings.objective}
 
         def with_cards(line: Instance, rng: np.random.Generator) -> Instance:
-            if settings.cards is None:
-                return line
-            return line.with_cards(int(rng.integers(*whole_range("cards", settings.cards), endpoint=True)))
+            return line if settings.cards is None else line.with_cards(between(rng, settings.cards))
 
-        shuffled = [self.lines[index] for index in rng.permutation(len(self.lines))]
+        shuffled = [self.lines[index].replace(**objective) for index in rng.permutation(len(self.lines))]
         count = max(1, round(_HELD_OUT * len(shuffled)))
-        training = shuffled[count:]
-        pools = {m: np.vstack([x.times for x in training if x.machines == m]) for m in {x.machines for x in training}}
+        training, pools = shuffled[count:], defaultdict(list)
+        for line in training:
+            for family, times in zip(_families(line), line.times, strict=True):
+                pools[line.machines, family].append(times)
 
-        def draw(rng: np.random.Generator) -> Instance:
-            like = training[rng.integers(len(training))]
-            return with_cards(Instance(rng.choice(pools[like.machines], like.jobs), like.cards), rng)
+        def draw(rng: np.random.Generator, machines: int | None = None) -> Instance:
+            fitting = [line for line in training if machines in (None, line.machines)]
+            like = fitting[rng.integers(len(fitting))]
+            choices = [pools[like.machines, family] for family in _families(like)]
+            picks = rng.integers(list(map(len, choices)))
+            return with_cards(
+                like.replace(times=np.array([x[pick] for x, pick in zip(choices, picks, strict=True)])), rng
+            )
 
         return draw, [with_cards(line, rng) for line in shuffled[:count]]
 
@@ -85,7 +109,7 @@ class Inputs:
         if self.start is not None:
             self.start.save(folder / _START, overwrite=True)
         if self.lines:
-            content = [{"times": line.times.tolist(), "cards": line.cards} for line in self.lines]
+            content = [_content(line) for line in self.lines]
             write_atomically(folder / _LINES, json.dumps(content).encode())
         return [name for name, given in ((_START, self.start), (_LINES, self.lines)) if given]
 
@@ -98,6 +122,16 @@ class Inputs:
         if self.start is not None and (start is None or start.checksum != self.start.checksum):
             raise ValueError(f"the run in {folder} did not start from this agent, so it cannot resume with it")
         return Inputs(start, lines)
+
+
+def _content(line: Instance) -> dict[str, Any]:
+    """All but its names."""
+    objective = {} if line.objective == "makespan" else {"objective": line.objective}
+    return {"times": line.times.tolist(), "cards": line.cards, **objective, **given_fields(line)}
+
+
+def _families(line: Instance) -> list[int]:
+    return [0] * line.jobs if line.families is None else line.families.tolist()
 
 
 def _lines_in(source: Any) -> list[Instance]:

@@ -1,4 +1,4 @@
-"""A training run, top to bottom: MaskablePPO, then refining, with validation and checkpoints on the way."""
+"""A training run, top to bottom: MaskablePPO, refining, then the guide, with validation and checkpoints on the way."""
 
 import threading
 from collections.abc import Iterator
@@ -13,66 +13,66 @@ from rich.console import Console
 from rich.progress import Progress
 from torch.utils.tensorboard import SummaryWriter
 
-import baselines
 from agents._agent import Agent
 from agents._settings import Settings
-from agents.adapters import SequencerPolicy
+from agents.adapters import SequencerPolicy, TorchGuide
+from agents.network import Model
+from agents.network.guide import Guide, Widths
+from agents.network.scorer import Scorer
+from agents.training.guiding import GuideStage
 from agents.training.inputs import Inputs
 from agents.training.ppo import PPOStage
 from agents.training.refine import Refiner
 from agents.training.run_folder import BOARD, RunFolder, claim, what_to_run
-from conwip_gym import Instance
+from agents.training.validation import Validation, generated_lines
 from conwip_gym.kernels import clock
-from conwip_gym.support import on_interrupt, percent_above
+from conwip_gym.support import on_interrupt
 
-_VALIDATION_INSTANCES = 256
 _VALIDATIONS = 20  # A run has at least this many validations and checkpoints,
-_CHECKPOINT_SECONDS = 60  # and they are at most this far apart.
-_TRAINING_STREAM, _VALIDATION_STREAM = 1, 2
-
-
-def _generated_lines(settings: Settings) -> list[Instance]:
-    """Instances from the training distribution, on a random stream of their own."""
-    rng = np.random.default_rng([_VALIDATION_STREAM, settings.seed, _VALIDATION_STREAM])
-    return [settings.draw(rng) for _ in range(_VALIDATION_INSTANCES)]
-
-
-class _Validation:
-    def __init__(self, held_out: list[Instance]) -> None:
-        self._lines = held_out
-        self._rivals = {
-            name: np.array([baselines.solve(line, name).makespan for line in self._lines])
-            for name in ("conwip-neh", "centre")
-        }
-
-    def score(self, agent: Agent) -> dict[str, float]:
-        """The greedy pass's mean makespan, and its mean % above each rival."""
-        ours = np.array([agent.solve(line).makespan for line in self._lines])
-        gaps = {f"vs_{name.replace('-', '_')}": percent_above(ours, theirs) for name, theirs in self._rivals.items()}
-        return {name: round(float(values.mean()), 4) for name, values in {"makespan": ours, **gaps}.items()}
+_CHECKPOINT_SECONDS, _VALIDATING_SHARE = 60, 0.02  # and one a minute unless they would take more than this of its time.
+_TRAINING_STREAM = 1
 
 
 class _Run:
     def __init__(self, folder: RunFolder, settings: Settings, inputs: Inputs) -> None:
         self.folder, self.settings = folder, settings
-        draw, held_out = inputs.split(settings) if inputs.lines else (None, _generated_lines(settings))
-        self.ppo = PPOStage(settings, draw)
+        (draw, held_out), plain = inputs.split(settings), inputs.are_plain(settings)
+        self.ppo = PPOStage(settings, draw if inputs.lines else None, plain)
         self.policy = cast(SequencerPolicy, self.ppo.model.policy)
-        self.refiner = Refiner(self.policy.network, draw or settings.draw)
+        self.refiner = Refiner(self.policy.network, draw)
         self.optimizers = [*self.ppo.optimizers, *self.refiner.optimizers]
+        given = inputs.start._model.guide if inputs.start else None
+        self.guiding, self.has_guide = None, given is not None
+        if settings.guide or given:
+            network = TorchGuide(given.widths if given else Widths())
+            if given:
+                network.load_state_dict({name: torch.from_numpy(array) for name, array in given.named.items()})
+            self.guiding = GuideStage(network, draw, str(self.policy.device), settings.threads)
+            self.optimizers.append(self.guiding.optimizer)
         self.rng = np.random.default_rng([_TRAINING_STREAM, settings.seed, _TRAINING_STREAM])
-        self.validation = _Validation(held_out)
+        self.validation = Validation(held_out or generated_lines(settings), with_cost=not plain)
         self.curve: list[dict[str, Any]] = []
         self.steps, self.seconds = 0, 0.0
         self._board: SummaryWriter | None = None
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         self.policy.network.load_state_dict(checkpoint["network"])
+        if self.guiding and "guide" in checkpoint:
+            self.guiding.network.load_state_dict(checkpoint["guide"])
+            self.has_guide = True
         for optimizer, state in zip(self.optimizers, checkpoint["optimizers"], strict=True):
             optimizer.load_state_dict(state)
         self.rng.bit_generator.state, self.curve = checkpoint["rng"], checkpoint["curve"]
         self.steps, self.seconds = self.curve[-1]["steps"], self.curve[-1]["seconds"]
         self._keep_if_best()
+
+    def weights(self) -> dict[str, Any]:
+        guide = {"guide": self.guiding.network.state_dict()} if self.guiding and self.has_guide else {}
+        return {"network": self.policy.network.state_dict(), **guide}
+
+    def agent(self) -> Agent:
+        arrays = [{name: x.cpu().numpy() for name, x in part.items()} for part in self.weights().values()]
+        return Agent(Model(Scorer(arrays[0]), *map(Guide, arrays[1:])).named)
 
     @property
     def done(self) -> float:
@@ -82,18 +82,26 @@ class _Run:
 
     def update(self) -> str:
         """One update of the stage that is due. In each, the learning rate falls from the full rate to nothing."""
-        switch, rate = 1 - self.settings.refine, self.settings.learning_rate
-        if self.done < switch:
-            self.steps += self.ppo.update(self.rng, rate * (1 - self.done / switch))
+        rate, guiding_from = self.settings.learning_rate, 1 - self.settings.guide
+        refining_from = guiding_from * (1 - self.settings.refine)
+        if self.done < refining_from:
+            self.steps += self.ppo.update(self.rng, rate * (1 - self.done / refining_from))
             return "ppo"
-        self.steps += self.refiner.update(self.rng, rate * (1 - self.done) / (1 - switch))
-        return "refine"
+        if self.guiding is None or self.done < guiding_from:
+            self.steps += self.refiner.update(
+                self.rng, rate * (guiding_from - self.done) / (guiding_from - refining_from)
+            )
+            return "refine"
+        torch.set_num_threads(1)  # The cores go to the stage's processes.
+        self.steps += self.guiding.update(self.rng, rate * (1 - self.done) / (1 - guiding_from))
+        self.has_guide = True
+        return "guide"
 
     def checkpoint(self, stage: str) -> None:
-        scores = self.validation.score(Agent.from_policy(self.policy))
+        scores = self.validation.score(self.agent())
         self.curve.append({"steps": self.steps, "seconds": round(self.seconds, 2), "stage": stage, **scores})
         optimizers = [optimizer.state_dict() for optimizer in self.optimizers]
-        state = {"network": self.policy.network.state_dict(), "optimizers": optimizers, "curve": self.curve}
+        state = {**self.weights(), "optimizers": optimizers, "curve": self.curve}
         self.folder.save_checkpoint({**state, "rng": self.rng.bit_generator.state})
         self._keep_if_best()
         if self._board is None:  # Not before, since the folder may have held another run until now.
@@ -103,12 +111,14 @@ class _Run:
         self._board.flush()
 
     def close(self) -> None:
+        if self.guiding is not None:
+            self.guiding.close()
         if self._board is not None:
             self._board.close()
 
     def _keep_if_best(self) -> None:
         if self.curve[-1]["vs_conwip_neh"] <= min(row["vs_conwip_neh"] for row in self.curve):
-            agent = Agent.from_policy(self.policy)
+            agent = self.agent()
             agent.info = {"settings": asdict(self.settings), "validation": self.curve[-1]}
             agent.save(self.folder.path, overwrite=True)
 
@@ -134,14 +144,16 @@ def train(
 def _loop(run: _Run, bar: Progress, stop: threading.Event) -> None:
     task = bar.add_task("Training", total=1)
     started, saved_share, saved_seconds = clock() - run.seconds, run.done, run.seconds
+    pause = float(_CHECKPOINT_SECONDS)
     while run.done < 1:
         stage = run.update()
         run.seconds = clock() - started
-        due = run.done - saved_share > 1 / _VALIDATIONS or run.seconds - saved_seconds > _CHECKPOINT_SECONDS
+        due = run.done - saved_share > 1 / _VALIDATIONS or run.seconds - saved_seconds > pause
         stopping = stop.is_set()
         if due or stopping or run.done >= 1:
             run.checkpoint(stage)
             saved_share, saved_seconds = run.done, run.seconds
+            pause = max(_CHECKPOINT_SECONDS, (clock() - started - run.seconds) / _VALIDATING_SHARE)
             text = "{stage}: {vs_conwip_neh:+.2f}% on CONWIP-NEH, {vs_centre:+.2f}% on Centre"
             bar.update(task, description=text.format(**run.curve[-1]))
         bar.update(task, completed=run.done)

@@ -1,15 +1,16 @@
 """The first stage of training: MaskablePPO on the shaped reward."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.logger import Logger
 
+from agents._lines import FIELDS, MIXES
 from agents._settings import Settings
 from agents.adapters import ConwipVecEnv, SequencerPolicy
-from conwip_gym import Instance
+from agents.training.inputs import Draw
 from conwip_gym.support import whole_range
 
 _ENVIRONMENTS, _STEPS, _BATCH = 128, 20, 640
@@ -17,27 +18,27 @@ _MIX_JOBS = 24  # Every observation is padded to the largest instance, so a mix 
 
 
 class PPOStage:
-    def __init__(self, settings: Settings, draw: Callable[[np.random.Generator], Instance] | None) -> None:
-        """`draw` gives the user's own lines, if there are any."""
-        if settings.generator == "mix" and settings.refine > 0:
+    def __init__(self, settings: Settings, own_lines: Draw | None, plain: bool) -> None:
+        if settings.generator in MIXES and (settings.refine > 0 or settings.guide > 0):
             low, high = whole_range("jobs", settings.jobs)
             settings = replace(settings, jobs=(low, min(high, max(low, _MIX_JOBS))))
-        envs = ConwipVecEnv(
-            _ENVIRONMENTS,
-            reward="shaped",
-            normalize=True,
-            generator=draw or (settings.draw if settings.generator == "mix" else settings.generator),
-            jobs=settings.jobs,
-            machines=settings.machines,
-            cards=settings.cards,
-        )
+        options: dict[str, Any] = {"jobs": settings.jobs, "machines": settings.machines, "cards": settings.cards}
+        if own_lines is not None:
+            options |= {"generator": lambda rng: own_lines(rng, None), "all_fields": not plain}
+        elif settings.generator in MIXES or settings.objective == "mix" or settings.is_plain != plain:
+            options |= {"generator": settings.draw, "all_fields": not plain}
+        else:
+            options |= {name: getattr(settings, name) for name in ("generator", "objective", *FIELDS)}
+        # A stage that has no budget needs the spaces alone.
+        count = _ENVIRONMENTS if settings.refine < 1 and settings.guide < 1 else 1
+        envs = ConwipVecEnv(count, reward="shaped", normalize=True, **options)
         self._learning_rate = settings.learning_rate
         self.model = MaskablePPO(
             SequencerPolicy,
             envs,
             learning_rate=lambda _: self._learning_rate,
             n_steps=_STEPS,
-            batch_size=_BATCH,
+            batch_size=min(_BATCH, count * _STEPS),
             n_epochs=2,
             gamma=1.0,
             gae_lambda=0.9,

@@ -4,17 +4,16 @@ Rollouts of one instance share a baseline, which removes the instance's own luck
 is fitted only to their differences at equal depth, which is all that a beam asks of it.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import torch
 from scipy.signal import lfilter
 
-from agents.adapters import TorchNetwork
-from agents.network import SHORTLIST, NetworkV1
+from agents.adapters import TorchScorer
+from agents.network.scorer import SHORTLIST, Scorer, Subject, first_rows
+from agents.training.inputs import Draw
 from conwip_gym import Instance
-from conwip_gym.features import Lines, States
 
 _ROLLOUTS = 8
 _STATES_PER_UPDATE = 4096
@@ -36,12 +35,13 @@ class _Group(NamedTuple):
     ranks: torch.Tensor  # (depth, rollouts)
     sequences: torch.Tensor  # (depth, rollouts)
     bounds: torch.Tensor  # (depth, rollouts, BOUNDS)
-    makespans: torch.Tensor  # (rollouts,) in mean times
+    costs: torch.Tensor  # (rollouts,) in the unit of the normalised reward
+    stakes: torch.Tensor  # (depth, 1)
     rows: torch.Tensor  # (jobs, FEATURES)
 
 
 class Refiner:
-    def __init__(self, network: TorchNetwork, draw: Callable[[np.random.Generator], Instance]) -> None:
+    def __init__(self, network: TorchScorer, draw: Draw) -> None:
         self.network, self._draw = network, draw
         self._device = network.value.weight.device
         matrices = [p for p in network.parameters() if p.ndim == 2 and min(p.shape) >= 16]
@@ -53,10 +53,10 @@ class Refiner:
 
     def update(self, rng: np.random.Generator, learning_rate: float) -> int:
         """One gradient step on fresh rollouts. Returns how many states it took."""
-        current = NetworkV1({name: value.cpu().numpy() for name, value in self.network.state_dict().items()})
+        current = Scorer({name: value.cpu().numpy() for name, value in self.network.state_dict().items()})
         groups, states = [], 0
         while states < _STATES_PER_UPDATE:
-            groups.append(self._roll_out(current, self._draw(rng), rng))
+            groups.append(self._roll_out(current, self._draw(rng, None), rng))
             states += len(groups[-1].summary)
         self.network.zero_grad()
         # A long episode counts for less a state, or the few large instances would drown the many small ones.
@@ -68,31 +68,38 @@ class Refiner:
             optimizer.step()
         return states
 
-    def _roll_out(self, network: NetworkV1, line: Instance, rng: np.random.Generator) -> _Group:
-        lines = Lines.of(line)
-        states = States.start(lines, _ROLLOUTS)
+    def _roll_out(self, network: Scorer, line: Instance, rng: np.random.Generator) -> _Group:
+        subject = Subject.of(line, with_fields=network.features > 1)
+        states = subject.start(_ROLLOUTS)
         noise = rng.gumbel(size=(line.jobs, _ROLLOUTS, SHORTLIST))
-        verdicts, ranks = network.play(lines, states, noise, training=True)
+        verdicts, ranks = network.play(subject, states, noise, training=True)
         bounds = verdicts.bounds.reshape(line.jobs, _ROLLOUTS, -1)
-        makespans = (states.free[:, -1] / lines.unit[0]).astype(np.float32)
-        arrays = verdicts.summary, verdicts.jobs, verdicts.positions >= 0, ranks, states.order.T.astype(np.int64)
-        return _Group._make(
-            torch.from_numpy(a).to(self._device) for a in (*arrays, bounds, makespans, network.first_rows(lines))
+        costs, stakes = subject.costs(states), subject.stakes(np.arange(line.jobs)[:, None])
+        arrays = (
+            verdicts.summary,
+            verdicts.jobs,
+            verdicts.positions >= 0,
+            ranks,
+            states.order.T.astype(np.int64),
+            bounds,
         )
+        more = costs.astype(np.float32), stakes.astype(np.float32), first_rows(network.weights, subject)
+        return _Group._make(torch.from_numpy(array).to(self._device) for array in (*arrays, *more))
 
     def _loss(self, group: _Group) -> torch.Tensor:
         depth = len(group.rows)
         scores, value = self.network(group.summary, group.jobs, group.legal)
+        value = value.view(depth, -1) * group.stakes
         prior = self.network.prior(group.rows)
         # The same estimate as `ValueGuide`, centred over the rollouts.
-        costs = prior[:, 0][group.sequences].flip(0).cumsum(0).flip(0)
+        unplaced = prior[:, 0][group.sequences].flip(0).cumsum(0).flip(0)
         early, late = prior[:, 1:].mean(0).chunk(2)
         gates = torch.lerp(early, late, torch.arange(depth, device=self._device)[:, None, None] / depth)
         base = group.bounds[..., 0]
-        estimate = base + (gates * (group.bounds[..., 1:] - base[..., None])).sum(-1) + costs - value.view(depth, -1)
+        estimate = base + (gates * (group.bounds[..., 1:] - base[..., None])).sum(-1) + unplaced - value
         estimate = estimate - estimate.mean(1, keepdim=True)
 
-        path = torch.cat([estimate.detach(), (group.makespans - group.makespans.mean())[None]])
+        path = torch.cat([estimate.detach(), (group.costs - group.costs.mean())[None]])
         backwards = lfilter([1], [1, -_LAMBDA], path.diff(dim=0).flip(0).cpu().numpy(), axis=0)
         regret = torch.from_numpy(backwards.astype(np.float32)).to(self._device).flip(0)
         spread = regret.square().mean().sqrt() + _LEAST_SPREAD

@@ -14,12 +14,16 @@ from typing import Any
 
 import torch
 
+from agents._lines import FIELDS
 from agents._settings import Settings
 from agents.network import MANIFEST
 from agents.training.inputs import Inputs
 from conwip_gym.support import check_format, exclusive, write_atomically
 
-FORMAT = 2  # A run with no `Inputs` of the user's is written as format 1, which earlier releases read too.
+# A run is written in the lowest format that holds it, so that earlier releases read what they can: 2 has `Inputs` of
+# the user's, and 3 has the later settings, or lines or a start with further fields.
+FORMAT = 3
+_LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "objective", *FIELDS)}
 _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
@@ -55,8 +59,11 @@ class RunFolder:
 
     def _write_settings(self) -> None:
         names = self._inputs.save(self.path)
-        head = {"format": FORMAT, "inputs": names} if names else {"format": 1}
-        text = json.dumps({**head, "settings": self._settings}, indent=2)
+        head: dict[str, Any] = {"format": 2, "inputs": names} if names else {"format": 1}
+        settings = {name: x for name, x in self._settings.items() if (name, x) not in _LATER_SETTINGS.items()}
+        if settings.keys() & _LATER_SETTINGS.keys() or not self._inputs.are_plain(Settings(**settings)):
+            head["format"] = FORMAT
+        text = json.dumps({**head, "settings": settings}, indent=2)
         write_atomically(self.path / _SETTINGS, f"{text}\n".encode())
 
 
@@ -92,7 +99,7 @@ def _saved_settings(folder: Path) -> tuple[dict[str, Any], list[str]]:
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
     check_format(path, version, FORMAT)
-    return settings, saved.get("inputs", [])
+    return _LATER_SETTINGS | settings, saved.get("inputs", [])
 
 
 def _resume(folder: Path, wanted: dict[str, Any]) -> dict[str, Any] | None:

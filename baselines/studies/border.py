@@ -11,13 +11,13 @@ import numpy as np
 from baselines.core import Table
 from baselines.methods import solve
 from conwip_gym import Instance, generate, makespans
-from conwip_gym.generators import FAMILIES
 from conwip_gym.support import Array, percent_above, whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Grid = tuple[tuple[int, ...], tuple[int, ...], int]  # Jobs, machines, and lines of each size and family.
+FAMILIES = ("uniform", "bottleneck", "job-correlated", "machine-correlated", "skewed")  # That the studies cover.
 FITTED_ON: Grid = (20, 50, 100), (5, 10, 20), 2
 CHECKED_ON: Grid = (30, 80, 150), (4, 8, 15), 1
 _MULTIPLES = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 4)  # Of the critical count.

@@ -7,8 +7,8 @@ import numpy as np
 
 from baselines.core import Table
 from baselines.experiments import Comparison, compare, size_label
+from baselines.studies.border import FAMILIES
 from conwip_gym import generate
-from conwip_gym.generators import FAMILIES
 from conwip_gym.support import percent_above, whole
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """The Gymnasium environments, single and vector."""
 
+from conwip_gym.envs.rewards import expected_cost
 from conwip_gym.envs.single import ConwipEnv
 from conwip_gym.envs.vector import ConwipVectorEnv
 
-__all__ = ["ConwipEnv", "ConwipVectorEnv"]
+__all__ = ["ConwipEnv", "ConwipVectorEnv", "expected_cost"]

@@ -17,6 +17,7 @@ from conwip_gym.features import (
     States,
     append_job,
     average_setups,
+    cost_unit,
     rescale,
     restart,
     size_of,
@@ -125,7 +126,7 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
             value = potential(lines, states, fields, episode)
             reward = batch.potentials[episode] - value if command >= 0 else 0.0
             batch.potentials[episode] = value
-            batch.rewards[episode] = reward / lines.unit[episode] if batch.normalize else reward
+            batch.rewards[episode] = reward / cost_unit(lines, fields, episode) if batch.normalize else reward
             start = (episode - first) * size
             write(lines, states, fields, episode, mask, scratch, out[start : start + size])
 

@@ -13,9 +13,9 @@ Potential = Callable[[Lines, States, Any, int], float]
 @kernel
 def _cost_so_far(lines: Lines, states: States, fields: Any, episode: int) -> float:
     if fields is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
-        if fields.objective[episode] != MAKESPAN:
+        if fields.objective[states.line[episode]] != MAKESPAN:
             return states.charged[episode]
-    return states.free[episode, lines.size[episode, MACHINES] - 1]
+    return states.free[episode, lines.size[states.line[episode], MACHINES] - 1]
 
 
 @kernel
@@ -26,34 +26,36 @@ def _cost_at_the_end(lines: Lines, states: States, fields: Any, episode: int) ->
 @kernel
 def _expected_charges(lines: Lines, states: States, fields: Any, episode: int, makespan: float) -> float:
     """What the unplaced jobs cost if each is as likely to finish at any time from the last finish to `makespan`."""
-    jobs, machines, _ = size_of(lines, episode)
+    line = states.line[episode]
+    jobs, machines, _ = size_of(lines, line)
     total = 0.0
     for position in range(states.placed[episode], jobs):
         job = states.order[episode, position]
-        zero_hour = fields.zero_hours[episode, job]
-        earliest = max(states.free[episode, machines - 1], fields.release[episode, job]) - zero_hour
+        zero_hour = fields.zero_hours[line, job]
+        earliest = max(states.free[episode, machines - 1], fields.release[line, job]) - zero_hour
         latest = max(makespan - zero_hour, earliest)
         if earliest >= 0:
-            total += fields.weights[episode, job] * (earliest + latest) / 2
+            total += fields.weights[line, job] * (earliest + latest) / 2
         elif latest > 0:
-            total += fields.weights[episode, job] * latest * latest / (2 * (latest - earliest))
+            total += fields.weights[line, job] * latest * latest / (2 * (latest - earliest))
     return total
 
 
 @kernel
-def _expected_cost(lines: Lines, states: States, fields: Any, episode: int) -> float:
+def expected_cost(lines: Lines, states: States, fields: Any, episode: int) -> float:
     """From a rough makespan: the mean over machines of free time, work left, and a mean time for each later machine."""
-    jobs, machines, _ = size_of(lines, episode)
+    line = states.line[episode]
+    jobs, machines, _ = size_of(lines, line)
     if states.placed[episode] == jobs:
         return _cost_so_far(lines, states, fields, episode)
     total = 0.0
     for machine in range(machines):
         total += states.free[episode, machine] + states.work[episode, machine]
-    makespan = total / machines + lines.unit[episode] * (machines - 1) / 2
+    makespan = total / machines + lines.unit[line] * (machines - 1) / 2
     if fields is not None:  # noqa: SIM102
-        if fields.objective[episode] != MAKESPAN:
+        if fields.objective[line] != MAKESPAN:
             return states.charged[episode] + _expected_charges(lines, states, fields, episode, makespan)
     return makespan
 
 
-REWARDS: dict[str, Potential] = {"increment": _cost_so_far, "terminal": _cost_at_the_end, "shaped": _expected_cost}
+REWARDS: dict[str, Potential] = {"increment": _cost_so_far, "terminal": _cost_at_the_end, "shaped": expected_cost}

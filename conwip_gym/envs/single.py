@@ -37,7 +37,7 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     - `reward="shaped"`: the fall of an estimate that ends at the cost.
 
     The first two sum to `-cost`, the third to that plus a constant of the instance. `normalize=True` divides by
-    the mean processing time.
+    the mean processing time, and for a sum by the mean weight too.
 
     ## Episode End
     `terminated` once every job is placed. That `info` has `cost`, `makespan` and `sequence`, and its mask allows every

@@ -1,6 +1,6 @@
 """The further fields of some `Lines`, for those whose cost is more than the makespan of times and cards."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,6 +53,16 @@ class Fields(NamedTuple):
 def family_count(line: Instance) -> int:
     """How many families its set-ups have; 0 if it has none."""
     return line.setups.shape[1] if line.setups is not None and line.setups.any() else 0
+
+
+@kernel
+def cost_unit(lines: Lines, fields: Any, line: int) -> float:
+    """The mean processing time, times the mean weight if the cost has weights. `fields` may be `None`."""
+    jobs, total = size_of(lines, line)[0], 0.0
+    if fields is not None:
+        for job in range(jobs):
+            total += fields.weights[line, job]
+    return lines.unit[line] * (total / jobs) if total > 0 else lines.unit[line]
 
 
 @kernel

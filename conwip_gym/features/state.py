@@ -25,10 +25,10 @@ class Lines(NamedTuple):
         return cls(np.zeros((count, jobs, machines)), scaled, np.ones((count, 3), np.int64), np.ones(count))
 
     @classmethod
-    def of(cls, line: Instance, backwards: bool = False) -> "Lines":
-        """One line alone, or its mirror image."""
+    def of(cls, line: Instance) -> "Lines":
+        """One line alone."""
         lines = cls.empty(1, line.jobs, line.machines)
-        lines.put(0, line.times[:, ::-1] if backwards else line.times, line.effective_cards)
+        lines.put(0, line.times, line.effective_cards)
         return lines
 
     def put(self, slot: int, times: Array, cards: int) -> None:
@@ -67,10 +67,10 @@ class States(NamedTuple):
         states.work[:] = lines.times[0, :jobs, :machines].cumsum(axis=0)[-1]  # In the order that `restart` adds.
         return states
 
-    def extended(self, lines: Lines, prefix: Array) -> "States":
+    def extended(self, lines: Lines, fields: Any, prefix: Array) -> "States":
         """These states, with the checked `prefix` appended to each."""
         if len(prefix):
-            _append_prefix(lines, self, prefix)
+            _append_prefix(lines, self, fields, prefix)
         return self
 
     def take(self, which: Array | list[int]) -> "States":
@@ -161,7 +161,7 @@ def append_job(lines: Lines, states: States, fields: Any, state: int, job: int) 
 
 
 @kernel
-def _append_prefix(lines: Lines, states: States, prefix: Array) -> None:
+def _append_prefix(lines: Lines, states: States, fields: Any, prefix: Array) -> None:
     for state in range(len(states.placed)):
         for job in prefix:
-            append_job(lines, states, None, state, job)
+            append_job(lines, states, fields, state, job)

@@ -5,6 +5,7 @@ These are LLVM's own portable vectors: one AVX-512 register, two of AVX2, four o
 vector or a scalar. An `offset` counts elements from the start of a C-contiguous array, and is not checked.
 """
 
+import itertools
 import math
 import operator
 from typing import Any
@@ -35,6 +36,14 @@ def aligned(shape: tuple[int, ...], dtype: Any, allocate: Any = np.zeros) -> Arr
     memory = allocate(size + LANES, dtype)
     skip = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
     return memory[skip : skip + size].reshape(shape)
+
+
+def aligned_floats(*shapes: tuple[int, ...]) -> list[Array]:
+    """Several float32 arrays of zeros as `aligned` gives them, but from one allocation."""
+    sizes = [math.prod(shape) for shape in shapes]
+    starts = [0, *itertools.accumulate(map(padded, sizes))]
+    memory = aligned((starts.pop(),), np.float32)
+    return [memory[at : at + size].reshape(shape) for at, size, shape in zip(starts, sizes, shapes, strict=True)]
 
 
 class _Vector(types.Type):

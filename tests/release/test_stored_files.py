@@ -28,7 +28,7 @@ def test_an_agent_gives_the_same_sequences(samples, released):
 
 
 def test_the_first_shipped_agent_gives_the_same_sequences(released):
-    agent = agents.load()
+    agent = agents.load("first")
     assert {"checksum": agent.checksum, "sequences": recorded.agent_sequences(agent)} == released["shipped agent"]
 
 

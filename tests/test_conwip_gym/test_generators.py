@@ -14,6 +14,11 @@ def test_each_family_has_its_structure():
     assert times("job-correlated").mean(1).std() > 14 > 2 > times("job-correlated").mean(0).std()
     assert times("machine-correlated").mean(0).std() > 12 > 4 > times("machine-correlated").mean(1).std()
     assert times("skewed").mean() > 1.3 * np.median(times("skewed"))
+    assert 3 <= len(np.unique(times("repeated"), axis=0)) <= 12
+    assert 0.1 < (times("skipping") == 0).mean() < 0.5
+    assert generate(400, 1, family="skipping", seed=0).times.all()
+    assert times("lots").sum(1).max() > 25 * times("lots").sum(1).min()
+    assert 2 <= (times("bottlenecks").mean(0) > 60).sum() <= 4
 
 
 @pytest.mark.parametrize(("jobs", "machines"), [(10**12, 1), (1, 10**12), (10**6, 10**4)])

@@ -9,8 +9,10 @@ from conwip_gym.features.fields import OBJECTIVE_NUMBERS, Fields
 from conwip_gym.features.state import Lines, States, last_job, next_start, size_of
 from conwip_gym.features.v1 import FEATURES as V1_FEATURES
 from conwip_gym.features.v1 import (
+    JOB_FEATURES,
     MACHINE,
     begin_rows,
+    describe_jobs,
     soft,
     write_block,
 )
@@ -74,7 +76,7 @@ def _sum_setups(fields: Fields, line: int, unplaced: Array, scratch: RowScratch)
 
 
 @kernel
-def _describe_backlog(lines: Lines, states: States, fields: Fields, state: int, scratch: RowScratch) -> float:
+def describe_backlog(lines: Lines, states: States, fields: Fields, state: int, scratch: RowScratch) -> float:
     """Write the further columns that are equal for all jobs. Returns the mean weight of the unplaced jobs."""
     line, placed, more = states.line[state], states.placed[state], scratch.more
     jobs, machines, _ = size_of(lines, line)
@@ -148,12 +150,36 @@ def _describe_job(
 
 
 @kernel
+def describe_block(
+    lines: Lines,
+    states: States,
+    fields: Fields,
+    state: int,
+    position: int,
+    mean_weight: float,
+    scratch: RowScratch,
+    out: Array,
+) -> None:
+    """`v1.describe_jobs` with the further columns below. It needs `scratch.rows.table` and `describe_backlog`."""
+    count = min(LANES, size_of(lines, states.line[state])[0] - position)
+    _gather_holdups(lines, states, fields, state, position, scratch.holdups)
+    describe_jobs(lines, states, state, position, scratch.holdups, scratch.rows.table, scratch.rows.tile, out)
+    for lane in range(count):
+        _describe_job(lines, states, fields, state, states.order[state, position + lane], lane, mean_weight, scratch)
+        for column in range(len(scratch.more)):
+            out[JOB_FEATURES + column, lane] = scratch.more[column]
+    for column in range(len(out)):
+        for lane in range(count, LANES):
+            out[column, lane] = out[column, count - 1]
+
+
+@kernel
 def write_rows(lines: Lines, states: States, fields: Fields, state: int, scratch: RowScratch, out: Array) -> None:
     """Write the rows of one state into the flat `out`. Those of placed jobs and of padding are zero."""
     jobs, _, _ = size_of(lines, states.line[state])
     if not begin_rows(lines, states, state, scratch.rows, FEATURES, out):
         return
-    mean_weight = _describe_backlog(lines, states, fields, state, scratch)
+    mean_weight = describe_backlog(lines, states, fields, state, scratch)
     for position in range(states.placed[state], jobs, LANES):
         _gather_holdups(lines, states, fields, state, position, scratch.holdups)
         write_block(lines, states, state, position, scratch.holdups, scratch.rows, FEATURES, out)

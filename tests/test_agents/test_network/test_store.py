@@ -30,3 +30,19 @@ def test_damage_is_named(tmp_path, change, message):
     weights.write_bytes(weights.read_bytes()[:-9])
     with pytest.raises(ValueError, match=message):
         agents.load(tmp_path)
+
+
+def test_an_agent_is_written_in_the_lowest_format_that_holds_it(tmp_path):
+    for name, versions in (("first", (1, 1)), ("shipped", (2, 2))):
+        agents.load(name).save(tmp_path / name)
+        manifest = json.loads((tmp_path / name / "agent.json").read_text("utf-8"))
+        assert (manifest["format"], manifest["features"]) == versions
+        assert sum(file.stat().st_size for file in (tmp_path / name).iterdir()) < 5e6
+
+
+def test_a_folder_with_the_name_of_a_shipped_agent_is_not_passed_over(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    AGENT.save("first")
+    assert agents.load("first").checksum == AGENT.checksum
+    agents.Agent(AGENT._model.scorer.named).save("shipped")
+    assert agents.load().checksum == AGENT.checksum != agents.load("shipped").checksum

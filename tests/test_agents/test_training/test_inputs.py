@@ -13,8 +13,9 @@ PRODUCTS = generate(8, 8, seed=0, family="skewed").times
 LINES = [Instance(np.random.default_rng(seed).choice(PRODUCTS, 30), 5) for seed in range(40)]
 
 
-def test_fine_tuning_begins_as_the_agent_gains_on_held_out_lines_and_resumes_by_itself(tmp_path):
-    shipped = agents.load()
+@pytest.mark.parametrize("name", ["first", "shipped"])
+def test_fine_tuning_begins_as_the_agent_gains_on_held_out_lines_and_resumes_by_itself(tmp_path, name):
+    shipped = agents.load(name)
     tuned = agents.train(tmp_path, start=shipped, lines=LINES, steps=40_000)
     first = next(csv.DictReader((tmp_path / "progress.csv").read_text("utf-8").splitlines()))
     _, held_out = Inputs.of(None, LINES).split(agents.Settings())
@@ -47,7 +48,8 @@ def test_both_stages_train_on_files(tmp_path):
     [
         ({"lines": [LINES[0], LINES[0]]}, "at least two"),
         ({"lines": LINES, "jobs": 9}, "for generated lines"),
-        ({"lines": [line.replace(objective="flow-time") for line in LINES]}, "plain makespan"),
+        ({"lines": LINES, "setups": 9}, "for generated lines"),
+        ({"lines": LINES, "objective": "tardiness"}, "due"),
         ({"start": agents.load(), "hidden": 16}, "hidden=96"),
     ],
 )
@@ -56,10 +58,20 @@ def test_bad_inputs(tmp_path, options, message):
         agents.train(tmp_path, **options)
 
 
-def test_an_agents_weights_load_into_the_policy():
-    agent = agents.load()
-    model = MaskablePPO(agents.SequencerPolicy, make(jobs=30), policy_kwargs={"hidden": agent.hidden})
+def test_lines_with_further_fields_train_and_resume(tmp_path):
+    lines = [generate(8, 3, 2, seed=seed, objective="tardiness", setups=20, families=2) for seed in range(5)]
+    agent = agents.train(tmp_path, lines=lines, start=agents.load("first"), refine=0.5, guide=0.4, steps=9000)
+    assert agent.solve(lines[0]).notes == ()
+    assert agents.train(tmp_path, resume=True, lines=lines).info["settings"]["objective"] == "tardiness"
+
+
+@pytest.mark.parametrize("all_fields", [False, True])
+@pytest.mark.parametrize("name", ["first", "shipped"])
+def test_an_agents_weights_load_into_the_policy(name, all_fields):
+    agent, line = agents.load(name), generate(30, 4, 3, seed=0)
+    env = make(jobs=30, all_fields=all_fields)
+    model = MaskablePPO(agents.SequencerPolicy, env, policy_kwargs={"hidden": agent.hidden})
     agent.copy_to(model.policy)
-    assert agents.as_method(model)(LINES[0]).makespan == agent.solve(LINES[0]).makespan
+    assert agents.as_method(model)(line).sequence == agents.Agent(agent._model.scorer.named).solve(line).sequence
     with pytest.raises(ValueError, match='"hidden": 96'):
         agent.copy_to(MaskablePPO(agents.SequencerPolicy, make()).policy)

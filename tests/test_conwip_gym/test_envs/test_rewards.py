@@ -19,6 +19,13 @@ def test_rewards_sum_to_minus_the_makespan(line):
     assert sums["shaped", 0] == pytest.approx(sums["shaped", 1])
 
 
+def test_normalize_divides_by_the_mean_weight_too():
+    line = LINE.replace(objective="flow-time", weights=[3] * LINE.jobs)
+    plain, scaled = (make(instance=line, normalize=flag) for flag in (False, True))
+    plain.reset(), scaled.reset()
+    assert plain.step(0)[1] == pytest.approx(scaled.step(0)[1] * 3 * line.times.mean())
+
+
 def test_normalize_divides_by_the_mean_time():
     env = make(instance=LINE, normalize=True)
     env.reset()

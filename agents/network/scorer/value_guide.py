@@ -1,13 +1,14 @@
-"""The guide of the learned beam: it prefers the partial sequences that the value expects to end soonest."""
+"""The beam's guide for an agent that has the scorer alone: it ranks partial sequences by the policy's value."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.network.interface import Rush
-from agents.network.v1.scoring import Scratch, Verdicts, first_rows, judge
-from agents.network.v1.weights import SHORTLIST, Weights
+from agents.network.scorer.network import Scorer
+from agents.network.scorer.scoring import Scratch, Verdicts, first_rows, judge
+from agents.network.scorer.subject import Subject
+from agents.network.scorer.weights import SHORTLIST
 from baselines.core import Task
 from baselines.search import Children, first_of_twins
 from conwip_gym.features import Lines, States, append
@@ -26,19 +27,21 @@ class _Layer(NamedTuple):
 
 
 class ValueGuide:
-    """A state's key is its expected makespan, up to a constant of the depth. The refining stage trains the same sum.
+    """A state's key is its expected cost, up to a constant of the depth. The refining stage trains the same sum.
 
     It has three parts: a learned mix of the makespan bounds, the learned cost of each unplaced job, and the value.
     """
 
     def __init__(
-        self, named: Mapping[str, Array], weights: Weights, lines: Lines, prefix: Array, rush: Rush, variant: int
+        self, scorer: Scorer, subject: Subject, prefix: Array, rush: Callable[[States, Task], Array], variant: int
     ) -> None:
-        jobs, machines, cards = lines.size[0].tolist()
-        self._weights, self._lines, self._prefix, self._rush = weights, lines, prefix, rush
+        """`rush` takes one state to a whole sequence in time. Variants after 0 differ a little, for further threads."""
+        jobs, machines, cards = subject.lines.size[0].tolist()
+        scorer = scorer.for_subject(subject)
+        self._weights, self._subject, self._prefix, self._rush = scorer.weights, subject, prefix, rush
         self._policy_weight = _POLICY_WEIGHT * (1 + variant) ** (-1) ** variant  # A half, three times, a quarter...
-        self._scratch = Scratch.of(weights, jobs, machines)
-        self._job_costs, self._bound_weights = _priors(named, first_rows(weights, lines))
+        self._scratch = Scratch.of(scorer.weights, subject, jobs)
+        self._job_costs, self._bound_weights = _priors(scorer.named, first_rows(scorer.weights, subject))
         self._job_marks, self._machine_marks = np.split(
             np.random.default_rng(0).integers(2**63, size=jobs + machines), [jobs]
         )
@@ -46,19 +49,18 @@ class ValueGuide:
         self.state_bytes = 2 * (4 * jobs + 16 * machines + 8 * cards) + _VERDICT_BYTES
 
     def root(self) -> _Layer:
-        return _Layer(
-            States.start(self._lines, 1).extended(self._lines, self._prefix), np.zeros(1), np.zeros(1, np.int64)
-        )
+        return _Layer(self._subject.start(1, self._prefix), np.zeros(1), np.zeros(1, np.int64))
 
     def children(self, layer: _Layer, keep: int) -> Children:
         """Every shortlisted job of every state. A move is a parent, and a position in its order."""
         states, count = layer.states, len(layer.job_sets)
-        verdicts = Verdicts.empty(count)
-        judge(self._weights, self._lines, states, 0, count, self._scratch, verdicts, 0)
-        expected = -verdicts.value - layer.placed_costs
+        verdicts = Verdicts.empty(self._weights, count)
+        judge(self._weights, *self._subject, states, 0, count, self._scratch, verdicts, 0)
+        stake = self._subject.stakes(states.placed[0]).item()
+        expected = -stake * verdicts.value - layer.placed_costs
         for weight, bound in zip(self._bound_weights[states.placed[0]], verdicts.bounds.T.astype(float), strict=True):
             expected += weight * bound
-        keys = expected[:, None] - self._policy_weight * verdicts.log_probs.astype(float)
+        keys = expected[:, None] - stake * self._policy_weight * verdicts.log_probs.astype(float)
         keys[~first_of_twins(self._marks(layer), keys[:, 0].copy())] = np.inf
         chosen = np.flatnonzero(keys < np.inf)
         return Children(keys.take(chosen), np.column_stack([chosen // SHORTLIST, verdicts.positions.take(chosen)]))
@@ -66,15 +68,15 @@ class ValueGuide:
     def branch(self, layer: _Layer, moves: Array) -> _Layer:
         parents, positions = moves.T.copy()
         children, added = layer.states.take(parents), layer.states.order[parents, positions]
-        _append_each(self._lines, children, positions)
+        _append_each(*self._subject, children, positions)
         placed_costs = layer.placed_costs[parents] + self._job_costs[added]
         return _Layer(children, placed_costs, layer.job_sets[parents] ^ self._job_marks[added])
 
     def best(self, layer: _Layer) -> Array:
-        return layer.states.order[layer.states.free[:, -1].argmin()]
+        return layer.states.order[self._subject.costs(layer.states).argmin()]
 
     def rush(self, layer: _Layer, state: int, task: Task) -> Array:
-        return self._rush(self._lines, layer.states.take([state]), task)
+        return self._rush(layer.states.take([state]), task)
 
     def _marks(self, layer: _Layer) -> Array:
         """Equal for states with the same jobs placed and the machines free at the same times."""
@@ -94,6 +96,6 @@ def _priors(named: Mapping[str, Array], rows: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _append_each(lines: Lines, states: States, positions: Array) -> None:
+def _append_each(lines: Lines, fields: Any, states: States, positions: Array) -> None:
     for state in range(len(positions)):
-        append(lines, states, None, state, positions[state])
+        append(lines, states, fields, state, positions[state])

@@ -1,14 +1,16 @@
 """The network as kernels: one job, or one state, a vector lane."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import float32
 
 from agents.network.dense import dense
-from agents.network.v1.weights import SHORTLIST, SUMMARY, Weights
-from conwip_gym.features import JOBS, Lines, States, append, v1
+from agents.network.scorer.subject import Subject
+from agents.network.scorer.weights import FAMILY_SHARE, FOR_SUMS, MEAN_SETUP, SHORTLIST, Weights, summary_size
+from conwip_gym.envs import expected_cost
+from conwip_gym.features import JOBS, MAKESPAN, Lines, States, append, cost_unit, v1, v2
 from conwip_gym.kernels import (
     LANES,
     aligned,
@@ -27,16 +29,11 @@ from conwip_gym.kernels import (
 )
 from conwip_gym.support import Array
 
-# The summary of a state: its own features, then each job feature's mean, least and most over the unplaced jobs.
-_MEANS = v1.STATE_FEATURES
-_LEAST = _MEANS + v1.JOB_FEATURES
-_MOST = _LEAST + v1.JOB_FEATURES
 _NEGLIGIBLE = 1e-3  # A job less likely than this is left out of the expected job.
 
 
 class Scratch(NamedTuple):
-    table: Array
-    tile: Array
+    rows: v2.RowScratch
     jobs: Array  # (states up to 16, blocks of 16 jobs, JOB_FEATURES, 16)
     summary: Array  # (SUMMARY, 16)
     joint: Array  # (2 * hidden, 16) the context, then the expected job
@@ -47,13 +44,11 @@ class Scratch(NamedTuple):
     scores: Array  # (blocks * 16,) only so many of the unplaced jobs are looked at
 
     @classmethod
-    def of(cls, weights: Weights, jobs: int, machines: int, states: int = LANES) -> "Scratch":
+    def of(cls, weights: Weights, subject: Subject, jobs: int, states: int = LANES) -> "Scratch":
         hidden, blocks = len(weights.context_bias), -(-jobs // LANES)
         shapes = {
-            "table": (machines + 1, v1.TABLE_COLUMNS),
-            "tile": (LANES, LANES),
-            "jobs": (min(states, LANES), blocks, v1.JOB_FEATURES, LANES),
-            "summary": (SUMMARY, LANES),
+            "jobs": (min(states, LANES), blocks, weights.job_features, LANES),
+            "summary": (summary_size(weights.job_features), LANES),
             "joint": (2 * hidden, LANES),
             "steer": (3 * hidden, LANES),
             "column": (3 * hidden,),
@@ -61,7 +56,9 @@ class Scratch(NamedTuple):
             "second": (blocks, hidden, LANES),
             "scores": (blocks * LANES,),
         }
-        return cls(**{name: aligned(shape, np.float32) for name, shape in shapes.items()})
+        families = 0 if subject.fields is None else subject.fields.setups.shape[1] - 1
+        rows = v2.RowScratch.of(subject.lines.times.shape[2], families)
+        return cls(rows, **{name: aligned(shape, np.float32) for name, shape in shapes.items()})
 
 
 class Verdicts(NamedTuple):
@@ -75,14 +72,14 @@ class Verdicts(NamedTuple):
     jobs: Array  # (states or 0, SHORTLIST, JOB_FEATURES) kept for training only
 
     @classmethod
-    def empty(cls, count: int, training: bool = False) -> "Verdicts":
+    def empty(cls, weights: Weights, count: int, training: bool = False) -> "Verdicts":
         return cls(
             positions=np.full((count, SHORTLIST), -1, np.int64),
             log_probs=np.full((count, SHORTLIST), -np.inf, np.float32),
             value=np.empty(count, np.float32),
             bounds=np.empty((count, v1.BOUNDS), np.float32),
-            summary=np.empty((count, SUMMARY), np.float32),
-            jobs=np.zeros((count if training else 0, SHORTLIST, v1.JOB_FEATURES), np.float32),
+            summary=np.empty((count, summary_size(weights.job_features)), np.float32),
+            jobs=np.zeros((count if training else 0, SHORTLIST, weights.job_features), np.float32),
         )
 
 
@@ -94,16 +91,16 @@ def _candidates(lines: Lines, states: States, state: int, scratch: Scratch) -> i
 @kernel
 def _summarise(blocks: Array, count: int, out: Array) -> None:
     """Reduce the features of `count` jobs to their mean, least and most."""
-    zero = splat(out, 0)
-    for feature in range(v1.JOB_FEATURES):
+    zero, features = splat(out, 0), blocks.shape[1]
+    for feature in range(features):
         total, least, most = zero, zero + v1.LIMIT, zero - v1.LIMIT
         for first in range(0, count, LANES):
-            values = load(blocks, first * v1.JOB_FEATURES + feature * LANES)
+            values = load(blocks, first * features + feature * LANES)
             total += where_less(lane_numbers(out), count - first, values, 0)
             least, most = minimum(least, values), maximum(most, values)
-        out[_MEANS + feature] = lane_sum(total) / float32(count)
-        out[_LEAST + feature] = lane_min(least)
-        out[_MOST + feature] = -lane_min(0 - most)
+        out[v1.STATE_FEATURES + feature] = lane_sum(total) / float32(count)
+        out[v1.STATE_FEATURES + features + feature] = lane_min(least)
+        out[v1.STATE_FEATURES + 2 * features + feature] = -lane_min(0 - most)
 
 
 @kernel
@@ -163,15 +160,42 @@ def _choose(weights: Weights, lane: int, placed: int, count: int, scratch: Scrat
         chance, layer = chances[rank], scratch.second[block]
         for unit in range(hidden if chance > _NEGLIGIBLE else 0):
             column[unit] += chance * layer[unit, job]
-        for feature in range(v1.JOB_FEATURES if len(out.jobs) else 0):
+        for feature in range(blocks.shape[1] if len(out.jobs) else 0):
             out.jobs[row, rank, feature] = blocks[block, feature, job]
     for unit in range(hidden):
         scratch.joint[hidden + unit, lane] = column[unit]
 
 
 @kernel
+def _describe_further(
+    lines: Lines, fields: Any, states: States, state: int, count: int, rows: Any, blocks: Array, bounds: Array
+) -> None:
+    """The jobs of a line with further fields. For a sum, every bound is the cost that the shaped reward expects."""
+    mean_weight, line = v2.describe_backlog(lines, states, fields, state, rows), states.line[state]
+    is_sum = fields.objective[line] != MAKESPAN
+    for block in range((count + LANES - 1) // LANES):
+        out = blocks[block]
+        v2.describe_block(lines, states, fields, state, states.placed[state] + block * LANES, mean_weight, rows, out)
+        if not is_sum:
+            for column in FOR_SUMS:
+                fill(out[v1.JOB_FEATURES + column], 0.0)
+        if rows.more[MEAN_SETUP] <= 0:
+            fill(out[v1.JOB_FEATURES + FAMILY_SHARE], 0.0)
+    if is_sum:
+        fill(bounds, expected_cost(lines, states, fields, state) / cost_unit(lines, fields, line))
+
+
+@kernel
 def judge(
-    weights: Weights, lines: Lines, states: States, first: int, last: int, scratch: Scratch, out: Verdicts, to: int
+    weights: Weights,
+    lines: Lines,
+    fields: Any,
+    states: States,
+    first: int,
+    last: int,
+    scratch: Scratch,
+    out: Verdicts,
+    to: int,
 ) -> None:
     """Judge the states `first` to `last`, each with a job left, into the untouched rows of `out` from `to` on."""
     for low in range(first, last, LANES):
@@ -179,12 +203,16 @@ def judge(
         for lane in range(lanes):
             state, blocks, summary = low + lane, scratch.jobs[lane], out.summary[row + lane]
             count = _candidates(lines, states, state, scratch)
-            v1.describe_state(lines, states, state, scratch.table, summary, out.bounds[row + lane])
-            for block in range((count + LANES - 1) // LANES):
-                position = states.placed[state] + block * LANES
-                v1.describe_jobs(lines, states, state, position, None, scratch.table, scratch.tile, blocks[block])
+            table, tile = scratch.rows.rows.table, scratch.rows.rows.tile
+            v1.describe_state(lines, states, state, table, summary, out.bounds[row + lane])
+            if fields is not None:
+                _describe_further(lines, fields, states, state, count, scratch.rows, blocks, out.bounds[row + lane])
+            else:
+                for block in range((count + LANES - 1) // LANES):
+                    position = states.placed[state] + block * LANES
+                    v1.describe_jobs(lines, states, state, position, None, table, tile, blocks[block])
             _summarise(blocks, count, summary)
-            for index in range(SUMMARY):
+            for index in range(len(summary)):
                 scratch.summary[index, lane] = summary[index]
         dense(weights.context, weights.context_bias, scratch.summary, 0.0, scratch.joint)
         dense(weights.steer, weights.steer_bias, scratch.joint, -math.inf, scratch.steer)
@@ -201,7 +229,14 @@ def judge(
 
 @kernel
 def roll_out(
-    weights: Weights, lines: Lines, states: States, scratch: Scratch, noise: Array, out: Verdicts, ranks: Array
+    weights: Weights,
+    lines: Lines,
+    fields: Any,
+    states: States,
+    scratch: Scratch,
+    noise: Array,
+    out: Verdicts,
+    ranks: Array,
 ) -> None:
     """Advance every state by `len(noise)` jobs, each the best by log-probability plus noise (steps, states, SHORTLIST).
 
@@ -209,20 +244,19 @@ def roll_out(
     """
     steps, count = ranks.shape
     for step in range(steps):
-        judge(weights, lines, states, 0, count, scratch, out, step * count)
+        judge(weights, lines, fields, states, 0, count, scratch, out, step * count)
         for state in range(count):
             log_probs, offsets, best = out.log_probs[step * count + state], noise[step, state], 0
             for rank in range(1, SHORTLIST):
                 if log_probs[rank] + offsets[rank] > log_probs[best] + offsets[best]:
                     best = rank
             ranks[step, state] = best
-            append(lines, states, None, state, out.positions[step * count + state, best])
+            append(lines, states, fields, state, out.positions[step * count + state, best])
 
 
-def first_rows(weights: Weights, lines: Lines) -> Array:
-    """The features of the first of `lines` before any job is placed, (jobs, FEATURES)."""
-    jobs, machines, _ = lines.size[0].tolist()
-    scratch, verdicts = Scratch.of(weights, jobs, machines, 1), Verdicts.empty(1)
-    judge(weights, lines, States.start(lines, 1), 0, 1, scratch, verdicts, 0)
-    by_job = scratch.jobs[0].transpose(0, 2, 1).reshape(-1, v1.JOB_FEATURES)[:jobs]
-    return np.hstack([by_job, np.tile(verdicts.summary[0, :_MEANS], (jobs, 1))])
+def first_rows(weights: Weights, subject: Subject) -> Array:
+    """Before any job is placed, each job's features and then the state's."""
+    scratch, verdicts = Scratch.of(weights, subject, subject.jobs, 1), Verdicts.empty(weights, 1)
+    judge(weights, *subject, subject.start(1), 0, 1, scratch, verdicts, 0)
+    by_job = scratch.jobs[0].transpose(0, 2, 1).reshape(-1, weights.job_features)[: subject.jobs]
+    return np.hstack([by_job, np.tile(verdicts.summary[0, : v1.STATE_FEATURES], (subject.jobs, 1))])

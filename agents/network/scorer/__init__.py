@@ -1,0 +1,35 @@
+"""The network of `SequencerPolicy`: one scorer shared by all jobs. `adapters/torch_scorer.py` is its twin."""
+
+from agents.network.scorer.network import Scorer
+from agents.network.scorer.scoring import first_rows
+from agents.network.scorer.subject import Subject
+from agents.network.scorer.value_guide import ValueGuide
+from agents.network.scorer.weights import (
+    FAMILY_SHARE,
+    FOR_SUMS,
+    IS_FLOW_TIME,
+    IS_TARDINESS,
+    JOB_FEATURES,
+    MEAN_SETUP,
+    SHORTLIST,
+    checked_hidden,
+    for_features,
+    summary_size,
+)
+
+__all__ = [
+    "FAMILY_SHARE",
+    "FOR_SUMS",
+    "IS_FLOW_TIME",
+    "IS_TARDINESS",
+    "JOB_FEATURES",
+    "MEAN_SETUP",
+    "SHORTLIST",
+    "Scorer",
+    "Subject",
+    "ValueGuide",
+    "checked_hidden",
+    "first_rows",
+    "for_features",
+    "summary_size",
+]

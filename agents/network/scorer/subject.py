@@ -1,0 +1,45 @@
+"""A line as the scorer's kernels take it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from conwip_gym import Instance
+from conwip_gym.features import MAKESPAN, Fields, Lines, States, family_count
+from conwip_gym.support import Array
+
+
+class Subject(NamedTuple):
+    lines: Lines
+    fields: Fields | None  # `None` for the plain makespan, and where the scorer knows no other cost.
+
+    @classmethod
+    def of(cls, line: Instance, with_fields: bool) -> "Subject":
+        lines = Lines.of(line)
+        if not with_fields:
+            return cls(lines, None)
+        fields = Fields.empty(1, line.jobs, line.machines, family_count(line))
+        fields.put(0, line, lines)
+        return cls(lines, fields)
+
+    @property
+    def jobs(self) -> int:
+        return self.lines.times.shape[1]
+
+    @property
+    def is_sum(self) -> bool:
+        return self.fields is not None and self.fields.objective[0] != MAKESPAN
+
+    def start(self, count: int, prefix: Array | None = None) -> States:
+        states = States.start(self.lines, count)
+        return states if prefix is None else states.extended(self.lines, self.fields, prefix)
+
+    def costs(self, states: States) -> Array:
+        """Of whole sequences, in the unit of the normalised reward."""
+        if self.fields is None or not self.is_sum:
+            return states.free[:, -1] / self.lines.unit[0]
+        return states.charged / (self.lines.unit[0] * (self.fields.weights.mean() or 1))
+
+    def stakes(self, placed: Array | int) -> Array:
+        """What the network's value is multiplied by. A delay costs a sum once for each job that is left."""
+        return np.asarray(1 + self.is_sum * (self.jobs - placed))

@@ -1,0 +1,80 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+import agents
+import baselines
+from agents.network.guide import Trail
+from agents.training.exploring import back_up
+from conwip_gym import generate
+
+SMALL = {"jobs": 12, "machines": 4, "cards": 3, "hidden": 16}
+
+
+def curve(folder):
+    return list(csv.DictReader((folder / "progress.csv").read_text("utf-8").splitlines()))
+
+
+def test_a_key_is_pulled_toward_its_childs_value_and_what_followed():
+    """Two depths. Pass 0 ends 16 dearer than the others, which its last key did not see."""
+    trail = Trail.empty(2)
+    trail.parents[:], trail.units[:] = np.arange(16), (4, 2)
+    errors, costs = np.empty((2, 16)), np.array([16.0] + [0.0] * 15)
+    back_up(trail, 0.03, costs, np.empty((2, 16)), errors)
+    np.testing.assert_allclose(errors[1], [-7.5] + [0.5] * 15)
+    np.testing.assert_allclose(errors[0], errors[1] * 0.8 * 2 / 4, rtol=0.01)
+
+
+@pytest.mark.parametrize("fields", [{}, {"objective": "flow-time", "setups": 49}])
+def test_a_guide_learns_to_beat_conwip_neh(tmp_path, fields):
+    agent = agents.train(tmp_path, jobs=20, machines=6, cards=4, hidden=16, guide=1, steps=120_000, **fields)
+    unseen = [generate(40, 6, 4, seed=9_000 + seed, **fields) for seed in range(30)]
+    ours, theirs = (np.mean([solve(line).cost for line in unseen]) for solve in (agent.solve, baselines.solve))
+    assert ours < 0.99 * theirs
+    assert agent.info["validation"]["vs_conwip_neh"] < float(curve(tmp_path)[0]["vs_conwip_neh"]) - 1
+
+
+def test_all_three_stages_run_on_a_mix_and_the_guide_on_two_processes(tmp_path):
+    settings = SMALL | {"generator": "plants", "objective": "mix", "guide": 0.7, "threads": 2, "steps": 14_000}
+    agents.train(tmp_path, **settings)
+    assert list(dict.fromkeys(row["stage"] for row in curve(tmp_path))) == ["ppo", "refine", "guide"]
+    assert json.loads((tmp_path / "settings.json").read_text("utf-8"))["format"] == 3
+    before = curve(tmp_path)
+    agents.train(tmp_path, resume=True, steps=int(before[-1]["steps"]) + 1, threads=1)
+    assert (curve(tmp_path)[:-1], curve(tmp_path)[-1]["stage"]) == (before, "guide")
+    assert float(curve(tmp_path)[-1]["cost"]) == pytest.approx(float(before[-1]["cost"]), rel=0.002)
+    with pytest.raises(ValueError, match="objective=mix"):
+        agents.train(tmp_path, resume=True, objective="makespan")
+
+
+def test_lines_of_one_job_do_not_hold_up_the_run(tmp_path):
+    assert agents.train(tmp_path, jobs=(1, 2), machines=1, hidden=16, guide=1, steps=1).solve(
+        generate(1, 1)
+    ).sequence == [0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"guide": 1.5}, "share of the budget"),
+        ({"objective": "speed"}, "objective"),
+        ({"weights": 5}, "ignores weights"),
+        ({"due_range": 0.5}, "draws due dates"),
+        ({"families": 3}, "needs setups"),
+    ],
+)
+def test_bad_settings(tmp_path, settings, message):
+    with pytest.raises(ValueError, match=message):
+        agents.train(tmp_path, **settings)
+
+
+def test_a_mix_has_every_objective_with_and_without_set_ups():
+    settings, rng = (
+        agents.Settings(jobs=(5, 30), machines=(2, 9), generator="plants", objective="mix"),
+        np.random.default_rng(0),
+    )
+    drawn = [settings.draw(rng) for _ in range(300)]
+    assert len({(line.objective, line.setups is None) for line in drawn}) == 6
+    assert {line.machines for line in drawn} == set(range(2, 10))
