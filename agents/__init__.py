@@ -34,14 +34,15 @@ def train(
     lines: Iterable[Instance | str | os.PathLike[str]] | None = None,
     **settings: Any,
 ) -> Agent:
-    """Train an agent with MaskablePPO, and then refine it.
+    """Train an agent's policy with MaskablePPO and refine it; then, with `guide=`, train a guide for it.
 
     Args:
         out: The folder for the run and its best agent.
         resume: Go on from the folder's last checkpoint, with its saved settings and, if given, a new budget.
         overwrite: Replace the run in the folder, as soon as the new one has an agent.
         progress: Show a progress bar.
-        start: An agent to fine-tune. The settings then default to its width, to refining alone, and to a low rate.
+        start: An agent to fine-tune. The settings then default to its width, to a low rate, and to training its guide
+            alone or, if it has none, to refining alone.
         lines: Your own instances or files, at least two, in place of generated ones. A fifth is held out, and training
             draws new backlogs from the jobs of the others.
         **settings: The fields of `Settings`.

@@ -27,7 +27,7 @@ class Agent:
     """A sequencer for any number of jobs, machines and cards. Get one from `load`, `train` or `from_policy`.
 
     Args:
-        weights: The network's arrays, by the names that torch gives them.
+        weights: The arrays of the policy and of any guide, by the names that torch gives them.
         info: How it was trained. It is kept as the attribute `info`.
 
     Raises:
@@ -60,7 +60,7 @@ class Agent:
         return digest(b"".join(named[name].tobytes() for name in sorted(named)))
 
     def copy_to(self, policy: Any) -> None:
-        """Load the agent's weights into a `SequencerPolicy`, to train on from them.
+        """Load the weights of the agent's policy into a `SequencerPolicy`, to train on from them. A guide stays behind.
 
         Args:
             policy: Such as `model.policy`, made with `policy_kwargs={"hidden": agent.hidden}`.
@@ -77,7 +77,7 @@ class Agent:
 
     @property
     def hidden(self) -> int:
-        """The width of the network's layers."""
+        """The width of the policy's layers."""
         return self._model.scorer.hidden
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -112,11 +112,12 @@ class Agent:
 
         Args:
             line: The instance.
-            beam: The width of a beam search ranked by the learned value, up to a million.
+            beam: The width of a beam search with the learned guide or value, up to a million.
             samples: Take the best of this many sampled passes instead, up to a billion.
             time_limit: Seconds. Alone, it gives the widest beam that fits; it cuts `beam` and `samples` down to fit.
                 If not even one full pass fits, a cheaper one is made, and the result's `notes` say so.
-            mirror: Also solve the line backwards, and keep the better sequence. By default only a beam does.
+            mirror: Also solve the line backwards, and keep the better sequence. By default only a beam does, and only
+                a makespan with no release times can be.
             improve: Go on with iterated greedy, for the rest of the time or for `iterations`. Without it no local
                 search is used.
             iterations: Rounds of iterated greedy.

@@ -1,82 +1,190 @@
-"""The shipped agent against the baselines: `python benchmarks/quality.py [FOLDER]`. Run nothing beside it.
+"""The shipped agent against the baselines. Run nothing beside it.
 
-Two workers of one thread each take about half an hour. Runs go to FOLDER, and a second start resumes them.
+    python benchmarks/quality.py [--out FOLDER] [--published FOLDER CSV] [SECTION ...]
+
+Two workers of one thread each take about half an hour. Runs go to the first folder, and a second start resumes them.
+`--published` adds a folder of instance files, and a table with their `name` and `best_known` makespan.
 """
 
+import argparse
+import csv
 import itertools
-import sys
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+from fresh_lines import PAPER_SIZES, PLANT_FAMILIES, WIDER, drawn, with_cards
+from matplotlib.figure import Figure
+
 import agents
 import baselines
-from baselines import Comparison, Table
-from conwip_gym import benchmark, generate
-from conwip_gym.generators import FAMILIES
+from baselines import Table
+from baselines.experiments.statistics import estimate
+from conwip_gym import Instance, benchmark, best_known, load
+from conwip_gym.support import percent_above
 
-PLAIN_SETS, WIDER_SETS = ("paper", "taillard-conwip", "taillard"), ("flow-time", "tardiness", "setups")
-RIVAL = "better of ig and beam"
-LARGE = [line.name for line in benchmark("taillard-conwip") if line.jobs >= 50]
-
-
-def with_best_rival(comparison: Comparison) -> Comparison:
-    """The comparison with one more method: on each instance, the better run of `ig` and `beam`."""
-    rivals = [run for run in comparison.runs if run.method in ("ig", "beam")]
-    by_instance = itertools.groupby(rivals, lambda run: run.instance)
-    best = [replace(min(runs, key=lambda run: run.cost), method=RIVAL) for _, runs in by_instance]
-    plan = {**comparison._plan, "methods": {RIVAL: RIVAL, **comparison._plan["methods"]}}
-    return Comparison(plan, comparison.runs + best, comparison._known)
+SEEDS = 3
+AGENT, FIRST = agents.load(), agents.load("first")
+PICTURE = Path(__file__).parent.parent / "docs" / "images" / "time.png"
 
 
-def one_pass() -> Iterator[tuple[str, Table]]:
-    methods = {"conwip-neh": "conwip-neh", "agent": agents.method("agent")}
-    methods |= {
-        "agent, both ways": partial(agents.load().solve, mirror=True),
-        "beam of 1": partial(baselines.solve, method="beam", width=1),
+def cell(ours: np.ndarray, theirs: np.ndarray) -> str:
+    """Costs are (lines,) or (seeds, lines). The interval is over the lines, of the mean over the seeds."""
+    gaps = np.atleast_2d(percent_above(ours, theirs))
+    return "{:+.2f} ({:+.2f}, {:+.2f})".format(*estimate(gaps.mean(axis=0), np.arange(gaps.shape[1])))
+
+
+def record(ours: np.ndarray, theirs: np.ndarray) -> str:
+    gaps = np.atleast_2d(ours - theirs).mean(axis=0)
+    return f"{(gaps < 0).sum()} / {(gaps == 0).sum()} / {(gaps > 0).sum()}"
+
+
+def by_seed(ours: np.ndarray, theirs: np.ndarray) -> str:
+    return ", ".join(f"{gap:+.2f}" for gap in percent_above(ours, theirs).mean(axis=1))
+
+
+def costs(lines: list[Instance], solve: Callable[[Instance], baselines.Result]) -> np.ndarray:
+    return np.array([solve(line).cost for line in lines])
+
+
+def known(lines: list[Instance]) -> np.ndarray:
+    return np.array([best_known(line) for line in lines])
+
+
+def timed(out: Path, lines: list[Instance], name: str, factor: float = 1, seeds: int = SEEDS) -> np.ndarray:
+    """(seeds, lines) at `factor * n * m` ms. `beam` draws no random numbers, so it runs once."""
+    seeds, method = 1 if name == "beam" else seeds, agents.method(name) if name.startswith("agent") else name
+    path = out.with_name(f"{out.name} {name.replace(':', ' ')} {factor}.jsonl")
+    comparison = baselines.compare(lines, [method], seeds=seeds, time_factor=factor, workers=2, out=path)
+    assert not comparison.failures
+    return np.array([run.cost for run in comparison.runs]).reshape(len(lines), seeds).T
+
+
+def one_pass(_: argparse.Namespace) -> Iterator[Table]:
+    mixed = [(n, m, c) for n in (20, 50, 100) for m in (5, 10, 20) for c in (-(-m // 2), m, None)]
+    groups = {
+        "The paper's sizes": drawn(PAPER_SIZES, 30),
+        "`paper`": benchmark("paper"),
+        "50 to 400 jobs with binding cards": drawn(with_cards((50, 100, 200, 400)), 10),
+        "`taillard-conwip`, 50 to 500 jobs": [line for line in benchmark("taillard-conwip") if line.jobs >= 50],
+        "100 to 400 jobs on 60 machines, no card limit": drawn([(n, 60, None) for n in (100, 200, 400)], 10),
+        **{f"`{family}`": drawn(mixed, 6, family=family) for family in PLANT_FAMILIES},
+        **{name: drawn(with_cards((50, 100, 150)), 6, kinds) for name, kinds in WIDER.items()},
     }
-    sizes = list(itertools.product((20, 50, 100), (3, 5, 10, 20, 40), (0.5, 1), range(5)))
-    for family in sorted(FAMILIES.keys() - {"uniform"}):
-        lines = [
-            generate(n, m, int(m * c + 0.5), family=family, seed=8_000_000 + i) for i, (n, m, c, _) in enumerate(sizes)
-        ]
-        yield family, baselines.compare(lines, methods).against()
-    for name in PLAIN_SETS:
-        comparison = baselines.compare(name, methods)
-        yield name, (comparison.subset(LARGE) if name == "taillard-conwip" else comparison).against()
-        yield name, comparison.summary()
+    rows = []
+    for name, lines in groups.items():
+        ours, theirs = costs(lines, AGENT.solve), costs(lines, baselines.solve)
+        first = None if name in WIDER else f"{percent_above(costs(lines, FIRST.solve), theirs).mean():+.2f}"
+        rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), first])
+    yield Table(
+        "One pass against CONWIP-NEH", ["Lines", "Count", "`agent`", "Wins / ties / losses", "First agent"], rows
+    )
+    lines = groups["The paper's sizes"]
+    gaps = percent_above(costs(lines, AGENT.solve), costs(lines, baselines.solve)).reshape(len(PAPER_SIZES), -1)
+    yield Table(
+        "By size", ["Size", "%"], [[str(size), row.mean()] for size, row in zip(PAPER_SIZES, gaps, strict=True)]
+    )
+    for name in ("taillard", "taillard-flow-time"):
+        lines = benchmark(name)
+        cells = [cell(costs(lines, solve), known(lines)) for solve in (baselines.solve, AGENT.solve)]
+        yield Table(f"Above the best known of {name}", ["`conwip-neh`", "`agent`"], [cells])
 
 
-def equal_width() -> Iterator[tuple[str, Table]]:
-    """The same search, at the same width and in both directions, so that only the guide differs."""
-    lines = [line for line in benchmark("taillard-conwip") if 50 <= line.jobs <= 100]
-    methods = {
-        "beam": partial(baselines.solve, method="beam", width=64),
-        "agent-beam": partial(agents.load().solve, beam=64),
-    }
-    for table in baselines.compare(lines, methods).tables():
-        yield "width 64", table
+def equal_width(_: argparse.Namespace) -> Iterator[Table]:
+    """The same search at the same width, so that only the guide differs."""
+    groups = {"Makespan": drawn(with_cards((50, 100, 150)), 3)}
+    groups |= {name: drawn(with_cards((50, 100, 150)), 2, kinds) for name, kinds in WIDER.items()}
+    rows = []
+    for name, lines in groups.items():
+        methods = {
+            "hand-made": partial(baselines.solve, method="beam", width=64),
+            "learned": partial(AGENT.solve, beam=64),
+        }
+        comparison = baselines.compare(lines, methods)
+        (theirs, ours), (their_time, our_time) = comparison.costs.T, comparison.runtimes.sum(axis=0)
+        rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), f"{our_time / their_time:.1f}"])
+    yield Table("Width 64", ["Cost", "Count", "Learned against hand-made", "Wins / ties / losses", "Time ratio"], rows)
 
 
-def equal_time(folder: Path) -> Iterator[tuple[str, Table]]:
-    for name in PLAIN_SETS:
-        methods = ["ig", "beam", agents.method("agent-ig")]
-        comparison = with_best_rival(
-            baselines.compare(name, methods, time_factor=1, workers=2, out=folder / f"{name}.jsonl")
+def equal_time(options: argparse.Namespace) -> Iterator[Table]:
+    groups = {"Makespan, 50 to 400 jobs": drawn(with_cards((50, 100, 200, 400)), 2)}
+    groups |= {"Makespan, the paper's sizes": drawn(PAPER_SIZES, 3)}
+    sizes = [(n, m, c) for n in (50, 100, 150) for m, c in ((10, 5), (10, 10), (20, 12))]
+    groups |= {name: drawn(sizes, 1 if "with" in name else 2, kinds) for name, kinds in WIDER.items()}
+    rows, by_size = [], []
+    for name, lines in groups.items():
+        ours, ig, beam = (timed(options.out / name, lines, method) for method in ("agent-ig", "ig", "beam"))
+        better = np.minimum(ig, beam)
+        rows.append([name, len(lines), cell(ours, ig), cell(ours, beam), cell(ours, better)])
+        rows[-1] += [by_seed(ours, better), record(ours, better)]
+        gaps = percent_above(ours, better).mean(axis=0)
+        for size, pairs in itertools.groupby(zip(lines, gaps, strict=True), lambda x: (*x[0].times.shape, x[0].cards)):
+            by_size.append([name, str(size), np.mean([gap for _, gap in pairs])])
+    yield Table(
+        "`agent-ig` at equal time",
+        ["Lines", "Count", "Against `ig`", "Against `beam`", "Against the better", "By seed", "Wins / ties / losses"],
+        rows,
+    )
+    yield Table("Against the better, by size", ["Lines", "Size", "%"], by_size)
+
+
+def above_best_known(options: argparse.Namespace) -> Iterator[Table]:
+    groups = {name: (benchmark(name), known(benchmark(name))) for name in ("taillard-flow-time", "taillard")}
+    if options.published:
+        folder, table = options.published
+        values = {row["name"]: int(row["best_known"]) for row in csv.DictReader(table.read_text("utf-8").splitlines())}
+        files = sorted(folder.iterdir())
+        best = np.array([values[file.stem.removesuffix("_Gap")] for file in files])
+        groups = {folder.name: (list(map(load, files)), best), **groups}
+    for name, (lines, best) in groups.items():
+        ours = timed(options.out / name, lines, "agent-ig", seeds=1 if name == "taillard" else SEEDS)
+        sizes = np.array([f"{line.jobs}x{line.machines}" for line in lines])
+        gaps = percent_above(ours, best).mean(axis=0)
+        yield Table(name, ["`agent-ig`", "By seed"], [[cell(ours, best), by_seed(ours, best)]])
+        yield Table("By size", ["Size", "%"], [[size, gaps[sizes == size].mean()] for size in dict.fromkeys(sizes)])
+    for (name, (lines, best)), method in itertools.product(groups.items(), ("beam", "ig")):
+        yield Table(name, [f"`{method}`"], [[cell(timed(options.out / name, lines, method, seeds=1), best)]])
+
+
+def over_time(options: argparse.Namespace) -> Iterator[Table]:
+    factors, figure = (1 / 64, 1 / 16, 1 / 4, 1), Figure((9, 3.6), layout="constrained")
+    groups = {"Makespan": drawn([(100, 20, 10)], 8), "Flow time": drawn([(100, 20, 10)], 8, WIDER["Flow time"])}
+    for axes, (name, lines) in zip(figure.subplots(1, 2), groups.items(), strict=True):
+        neh, rows = costs(lines, baselines.solve), []
+        for method in ("ig", "beam", "agent-ig"):
+            found = [timed(options.out / f"{name} over time", lines, method, factor, 1) for factor in factors]
+            rows.append([method, *(percent_above(each, neh).mean() for each in found)])
+            axes.plot(np.multiply(factors, lines[0].times.size), rows[-1][1:], "o-", label=method)
+        single = baselines.compare(lines, {"agent": AGENT.solve})
+        axes.plot(
+            1e3 * single.runtimes.mean(), percent_above(single.costs[:, 0], neh).mean(), "D", color="C2", label="agent"
         )
-        yield from ((name, table) for table in comparison.tables())
-        if name == "taillard-conwip":
-            yield f"{name}, 50 to 500 jobs", comparison.subset(LARGE).against()
-    for name in WIDER_SETS:
-        methods = ["conwip-neh", "sa", "ig", "beam"]
-        yield name, baselines.compare(name, methods, time_factor=1, workers=2, out=folder / f"{name}.jsonl").against()
+        axes.set(
+            title=f"{name}, 100 jobs, 20 machines, 10 cards",
+            xscale="log",
+            xlabel="Milliseconds",
+            ylabel="% above CONWIP-NEH",
+        )
+        axes.grid(alpha=0.3)
+        axes.legend()
+        yield Table(f"{name} over time", ["Method", *map(str, factors)], rows)
+    figure.savefig(PICTURE, dpi=110)
 
 
-def main(folder: Path) -> None:
-    for title, table in itertools.chain(equal_time(folder), one_pass(), equal_width()):
-        print(f"\n### {title}: {table.title}\n\n{table.markdown()}", flush=True)
+SECTIONS = {section.__name__: section for section in (one_pass, equal_width, equal_time, over_time, above_best_known)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("sections", nargs="*", default=list(SECTIONS), help=", ".join(SECTIONS))
+    parser.add_argument("--out", type=Path, default=Path("runs/quality"))
+    parser.add_argument("--published", type=Path, nargs=2)
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    for table in itertools.chain.from_iterable(SECTIONS[name](options) for name in options.sections):
+        print(f"\n### {table.title}\n\n{table.markdown()}", flush=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if sys.argv[1:] else "runs/quality"))
+    main()

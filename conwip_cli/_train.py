@@ -81,4 +81,4 @@ def train(
         say(f"Stopped. To go on: conwip train --out {out} --resume")
         raise
     scores = "{vs_conwip_neh:+.2f}% on CONWIP-NEH and {vs_centre:+.2f}% on Centre".format(**agent.info["validation"])
-    print(f"The best agent is in {out}. Held out, its greedy pass is {scores}; below zero is better.")
+    print(f"The best agent is in {out}. Held out, one pass is {scores}; below zero is better.")

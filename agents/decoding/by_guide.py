@@ -4,7 +4,7 @@ import numpy as np
 
 from agents.decoding.by_scorer import ByScorer
 from agents.network import Model
-from agents.network.guide import APART, MARK, SIBLINGS, Course, Layer, Walk, costs, exists
+from agents.network.guide import APART, MARK, SIBLINGS, WINDOW, Course, Layer, Walk, costs, exists
 from baselines.core import Problem, Task
 from baselines.search import Children, beam_search, first_of_twins
 from conwip_gym import Instance
@@ -15,7 +15,14 @@ _BRANCHES = 6  # A beam considers at least so many children of each state.
 _STATE_EFFORT = 400  # The fixed work of a state, in jobs scored.
 _BYTES_PER_BRANCH = 64
 _TURNS = (0.25, 0.4, 0.15)  # The share of the jobs that go to the front, for one variant after the other.
-_LEAST_SECONDS_PER_CELL = 1e-6  # On no processor does a pass take less for a job on a machine.
+# About what a step of one pass takes: in any case, for each machine, and for each job that it looks at.
+_STEP_SECONDS, _MACHINE_SECONDS, _JOB_SECONDS = 25e-6, 3e-6, 0.1e-6
+_SPEEDING_UP = 0.3
+_FASTEST, _NARROWEST_BEAM = 0.3, 2.5  # The time of a pass on the fastest processor, and of a beam, against that.
+
+
+def _pass_seconds(line: Instance) -> float:
+    return line.jobs * (_STEP_SECONDS + _MACHINE_SECONDS * line.machines + _JOB_SECONDS * min(line.jobs, WINDOW))
 
 
 class ByGuide:
@@ -27,10 +34,11 @@ class ByGuide:
 
     @staticmethod
     def least_seconds(line: Instance) -> float:
-        return line.times.size * _LEAST_SECONDS_PER_CELL
+        """With less time a beam is not worth starting."""
+        return _NARROWEST_BEAM * _pass_seconds(line)
 
     def one_pass(self, task: Task) -> Array:
-        if self.least_seconds(self._line) > task.budget.grace_left:
+        if _FASTEST * _pass_seconds(self._line) > task.budget.grace_left:
             return self._hand_over(self._problem.prefix, task)
         walk = self._walk(0)
         return self.finish(walk, walk.root, 0, task)
@@ -59,8 +67,12 @@ class ByGuide:
         budget, layer = task.budget, walk.only(layer, np.full(LANES, state))
         started, first = budget.elapsed, walk.depth
         while walk.left > 1:
-            # Later steps have fewer jobs to score, so the pace so far overstates what is left.
-            needed = 0.7 * walk.left * (budget.elapsed - started) / max(walk.depth - first, 1)
+            # The last steps have fewer jobs to score, so the pace so far overstates what they take.
+            needed = (
+                (walk.left - _SPEEDING_UP * min(walk.left, WINDOW))
+                * (budget.elapsed - started)
+                / max(walk.depth - first, 1)
+            )
             if needed > budget.grace_left:
                 return self._hand_over(walk.front(0), task)
             quiet = np.zeros((walk.clear_way, LANES, LANES))

@@ -27,6 +27,7 @@ class ByScorer:
 
     @staticmethod
     def least_seconds(line: Instance) -> float:
+        """With less time a beam is not worth starting."""
         return line.jobs**2 / 2 * _LEAST_SECONDS_PER_SCORE
 
     def one_pass(self, task: Task) -> Array:

@@ -13,10 +13,10 @@ from conwip_gym.support import Array
 
 _IGNORED = (
     "this agent was trained on the plain makespan, so it ignores due dates, weights, release times and set-ups; "
-    "the method ig heeds them"
+    "the shipped agent and the method ig heed them"
 )
 _BEAM_SHARE = 0.4  # Of a time limit that iterated greedy shares.
-_ROOM_FOR_BOTH_WAYS = 10  # With less time than so many of the fastest passes take, one direction gets it all.
+_ROOM_FOR_BOTH_WAYS = 10  # With less time than so many of the least searches take, one direction gets it all.
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,8 @@ class Decoder:
         budget = task.budget
         decoding = task.phase(budget.left * (_BEAM_SHARE if self.improve else 1))
         least_seconds = (ByScorer if self.model.guide is None else ByGuide).least_seconds(line)
-        has_room = (
-            task.threads > 1
-            or least_seconds <= decoding.budget.part(decoding.budget.left / _ROOM_FOR_BOTH_WAYS).grace_left
-        )
+        tenth = decoding.budget.part(decoding.budget.left / _ROOM_FOR_BOTH_WAYS)
+        has_room = task.threads > 1 or least_seconds <= tenth.grace_left
         directions = 2 if self.both_ways and has_room else 1
         count = max(directions, task.threads) if self.searching or self.samples else directions
 

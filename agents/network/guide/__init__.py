@@ -3,6 +3,7 @@
 `adapters/torch_guide.py` is its twin.
 """
 
+from agents.network.guide.backlog import WINDOW
 from agents.network.guide.examples import Examples
 from agents.network.guide.layers import MARK, Layer, costs
 from agents.network.guide.names import (
@@ -40,6 +41,7 @@ __all__ = [
     "TERMS",
     "TERMS_AT",
     "TRAITS",
+    "WINDOW",
     "WITH_BIAS",
     "Course",
     "Examples",

@@ -1,0 +1,59 @@
+"""The measurements behind two choices, on tuning lines: `python benchmarks/tune_agent.py [shares | defaults]`.
+
+`shares` is how `agent-ig` splits its time, in `agents/decoding/decoder.py`. `defaults` is which method `conwip solve`
+takes in its second, in `conwip_cli/_default.py`. Each takes two workers about three minutes.
+"""
+
+import sys
+from functools import partial
+
+import numpy as np
+from fresh_lines import TUNING, WIDER, drawn
+
+import agents
+import baselines
+from baselines import Result, Table
+from conwip_gym import Instance
+from conwip_gym.support import percent_above
+
+FIELDS = {"Makespan": [{}], **{name: WIDER[name] for name in ("Flow time", "Weighted tardiness", "Set-ups")}}
+
+
+def split(share: float, line: Instance, time_limit: float) -> Result:
+    start = agents.load().solve(line, time_limit=share * time_limit)
+    return baselines.solve(line, "ig", start=start.sequence, time_limit=(1 - share) * time_limit)
+
+
+def table(groups: dict[str, list[Instance]], methods: dict, **budget: float) -> Table:
+    rows = []
+    for name, lines in groups.items():
+        costs = baselines.compare(lines, methods, workers=2, **budget).costs
+        rows.append([name, *np.mean(percent_above(costs, costs.min(axis=1, keepdims=True)), axis=0)])
+    return Table("% above the best of these", ["Lines", *methods], rows)
+
+
+def shares() -> Table:
+    groups = {}
+    for jobs, count in ((20, 4), (30, 4), (50, 3), (100, 1)):
+        for name, cards in (("tight cards", 0.5), ("a card a machine", 1), ("no limit", None)):
+            sizes = [(jobs, m, cards and int(m * cards)) for m in (10, 20)]
+            groups[f"{jobs} jobs, {name}"] = drawn(sizes, count, stream=TUNING)
+    for name in list(FIELDS)[1:]:
+        for jobs, count in ((25, 4), (70, 3)):
+            groups[f"{jobs} jobs, {name}"] = drawn([(jobs, 10, 5), (jobs, 10, 10)], count, FIELDS[name], stream=TUNING)
+    return table(groups, {str(share): partial(split, share) for share in (0.15, 0.5, 0.85)}, time_factor=1)
+
+
+def defaults() -> Table:
+    groups = {}
+    for name, fields in FIELDS.items():
+        for jobs in (25, 80, 300, 1500, 6000):
+            own = fields[-1:] if name == "Set-ups" and jobs > 300 else fields  # Long backlogs have families.
+            groups[f"{name}, {jobs} jobs"] = drawn([(jobs, 6, 4), (jobs, 12, 8), (jobs, 20, 20)], 1, own, stream=TUNING)
+    return table(groups, {"ig": "ig", "beam": "beam", "agent-ig": agents.method("agent-ig")}, time_limit=1)
+
+
+if __name__ == "__main__":
+    for choice in (shares, defaults):
+        if choice.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            print(choice().markdown(), flush=True)
