@@ -1,5 +1,6 @@
 """Agents as named methods, for comparisons and the command line."""
 
+import warnings
 from collections.abc import Callable
 
 from numpy.typing import ArrayLike
@@ -20,6 +21,20 @@ class _Method:
         self.__name__, self._decoding = name, DECODINGS[choice("method", kind, DECODINGS)]
         self._agent = load(path or None)
         self.fingerprint = f"{kind} {self._agent.checksum}"
+
+    def as_recorded(self, fingerprint: str) -> "_Method":
+        """The method for resuming a comparison. One that began when the first agent was the shipped one keeps it."""
+        if fingerprint == self.fingerprint or self.__name__ not in DECODINGS:
+            return self
+        first = _Method(f"{self.__name__}:first")
+        if fingerprint != first.fingerprint:
+            return self
+        warnings.warn(
+            f"this comparison began with the first agent, so {self.__name__} goes on as {first.__name__}; "
+            "write to a new file to compare today's",
+            stacklevel=2,
+        )
+        return first
 
     def __call__(
         self,

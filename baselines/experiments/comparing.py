@@ -12,7 +12,7 @@ from baselines.core import check_limits
 from baselines.experiments.comparison import Comparison
 from baselines.experiments.execution import Method, Trial, locally, on_cluster
 from baselines.experiments.plans import identities, time_limit_on
-from baselines.experiments.runs import Stored, recording
+from baselines.experiments.runs import Stored, as_recorded, recording
 from baselines.methods import REGISTRY
 from conwip_gym import Instance, benchmark
 from conwip_gym.kernels import checked_threads
@@ -68,6 +68,8 @@ def compare(
     if checked_threads(threads) > 1:
         plan["budget"]["threads"] = int(threads)
     path = None if out is None else Path(out)
+    if path is not None:
+        solvers = as_recorded(path, solvers)
     with identities(solvers, stored=path is not None) as identified:
         plan |= {"methods": identified, "instances": {label: describe(line) for label, line in lines.items()}}
         with recording(path, plan, solvers) as (stored, add):

@@ -84,6 +84,13 @@ def _line(content: dict[str, Any]) -> bytes:
     return json.dumps(content).encode() + b"\n"
 
 
+def as_recorded(path: Path, methods: Mapping[str, Any]) -> dict[str, Any]:
+    """A method whose meaning changes between releases may offer the one that the file began with."""
+    offering = [label for label, method in methods.items() if hasattr(method, "as_recorded")]
+    saved = read_runs(path).plan.get("methods", {}) if offering and path.is_file() and path.stat().st_size else {}
+    return {**methods, **{label: methods[label].as_recorded(saved[label]) for label in offering if label in saved}}
+
+
 def _check_resumable(path: Path, saved: Stored, plan: dict[str, Any], methods: Mapping[str, Any]) -> None:
     changed = [key for key in plan if saved.plan.get(key) != plan[key]]
     if changed == ["methods"] and saved.version == 1 and vouch_for_methods(path, saved.plan["methods"], methods):

@@ -97,7 +97,7 @@ class Source:
                 f"{line!r} does not fit this environment's {self.jobs} jobs and {self.machines} machines; "
                 "make it with larger jobs= and machines="
             )
-        if not terms(line).plain and (self.families is None or family_count(line) > self.families):
+        if not terms(line).plain and (self.families is None or min(family_count(line), line.jobs) > self.families):
             raise ValueError(
                 f"the cost of {line!r} depends on more than this environment's observation can show; "
                 "make it with such a line as instance=, or with all_fields=True"

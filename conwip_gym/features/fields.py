@@ -45,8 +45,12 @@ class Fields(NamedTuple):
             self.release[slot, :jobs] = delays.release
         if count := family_count(line):
             assert delays is not None
-            self.families[slot, :jobs] = delays.families[:jobs]
-            self.setups[slot, :count, :count, : line.machines] = delays.setups[:count, :count]
+            families, table = delays.families[:jobs], delays.setups[:count, :count]
+            if count >= self.setups.shape[1]:  # There is room only for the families that have a job.
+                used, families = np.unique(families, return_inverse=True)
+                table = table[np.ix_(used, used)]
+            self.families[slot, :jobs] = families
+            self.setups[slot, : len(table), : len(table), : line.machines] = table
         average_setups(lines, self, slot)
 
 

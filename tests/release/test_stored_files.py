@@ -46,7 +46,8 @@ def test_a_comparison_opens_and_resumes(samples, released):
     path = samples / "comparison.jsonl"
     before = baselines.Comparison.load(path).runs
     assert len(before) == 17
-    resumed = recorded.compare(path)
+    with pytest.warns(UserWarning, match="agent goes on as agent:first"):
+        resumed = recorded.compare(path)
     assert resumed.runs[:16] == before[:16]
     assert before[16] in resumed.runs
     assert len(resumed.runs) == 32

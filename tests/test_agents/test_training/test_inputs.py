@@ -13,9 +13,16 @@ PRODUCTS = generate(8, 8, seed=0, family="skewed").times
 LINES = [Instance(np.random.default_rng(seed).choice(PRODUCTS, 30), 5) for seed in range(40)]
 
 
-@pytest.mark.parametrize("name", ["first", "shipped"])
-def test_fine_tuning_begins_as_the_agent_gains_on_held_out_lines_and_resumes_by_itself(tmp_path, name):
-    shipped = agents.load(name)
+def with_a_blurred_guide():
+    """The shipped guide leaves too little to gain in a dozen updates."""
+    named, rng = agents.load()._model.named, np.random.default_rng(0)
+    noise = {name: 0.03 * rng.standard_normal(x.shape, np.float32) * ("guide" in name) for name, x in named.items()}
+    return agents.Agent({name: x + noise[name] for name, x in named.items()})
+
+
+@pytest.mark.parametrize("start", [lambda: agents.load("first"), with_a_blurred_guide], ids=["policy", "guide"])
+def test_fine_tuning_begins_as_the_agent_gains_on_held_out_lines_and_resumes_by_itself(tmp_path, start):
+    shipped = start()
     tuned = agents.train(tmp_path, start=shipped, lines=LINES, steps=40_000)
     first = next(csv.DictReader((tmp_path / "progress.csv").read_text("utf-8").splitlines()))
     _, held_out = Inputs.of(None, LINES).split(agents.Settings())

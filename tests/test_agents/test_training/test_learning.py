@@ -50,7 +50,7 @@ def test_a_stock_script_learns_due_dates_and_set_ups_and_its_agent_heeds_them():
 
 def test_refining_learns_a_sum(tmp_path):
     fields = {"objective": "flow-time", "weights": 9}
-    agent = agents.train(tmp_path, steps=100_000, refine=1, hidden=32, **SIZE, **fields)
+    agent = agents.train(tmp_path, steps=100_000, refine=1, hidden=32, learning_rate=0.02, **SIZE, **fields)
     unseen = [generate(**SIZE, **fields, seed=9_000 + seed) for seed in range(40)]
     ours, by_rule = (
         sum(solve(x).cost for x in unseen) for solve in (agent.solve, lambda x: baselines.solve(x, "wspt"))

@@ -33,7 +33,7 @@ class Rule:
 
 
 def other_agent():
-    return agents.Agent({name: -array for name, array in agents.load()._network.named.items()})
+    return agents.Agent({name: -array for name, array in agents.load()._model.named.items()})
 
 
 PAIRS = {

@@ -73,6 +73,14 @@ def test_a_plain_line_among_others_keeps_its_columns_and_an_unforeseen_field_is_
         make(instance=plain).reset(options={"instance": LINE})
 
 
+def test_a_table_of_set_ups_may_have_more_families_than_there_are_jobs():
+    line = generate(6, 3, 2, seed=1, setups=60, families=20)
+    roomy, tight = make(instance=line), make(jobs=6, machines=3, all_fields=True)
+    np.testing.assert_allclose(roomy.reset()[0], tight.reset(options={"instance": line})[0], atol=1e-5)
+    rewards = [tight.step(job)[1] for job in range(6)]
+    assert -sum(rewards) == run(line, range(6))[1].max()
+
+
 def test_a_generator_that_reads_a_list_loses_no_line_to_the_sample():
     lines = iter([LINE, LINE.with_cards(2)])
     env = make(generator=lambda rng: next(lines), jobs=21, machines=7)
