@@ -1,5 +1,7 @@
 """Sequences from the learned guide: in one pass, in sampled passes, or by a beam."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from agents.decoding.by_scorer import ByScorer
@@ -25,6 +27,19 @@ def _pass_seconds(line: Instance) -> float:
     return line.jobs * (_STEP_SECONDS + _MACHINE_SECONDS * line.machines + _JOB_SECONDS * min(line.jobs, WINDOW))
 
 
+def _look_ahead(walk: Walk, layer: Layer) -> Layer:
+    """Some steps of one pass. Each takes the shortlisted job that leads to the state of the best value."""
+    quiet = np.zeros((walk.clear_way, LANES, LANES))
+    return walk.stride(layer, Course(np.full(walk.clear_way, SIBLINGS), quiet))[0]
+
+
+def _keep_a_few(walk: Walk, layer: Layer) -> Layer:
+    """A step of the narrowest beam. It costs what a step of one pass does, and a beam has its kernels compiled."""
+    keys, moves = walk.shortlists(layer, _BRANCHES)
+    there = exists(keys)
+    return walk.branch(layer, moves[there][np.argsort(keys[there], kind="stable")[:LANES]])
+
+
 class ByGuide:
     """For one line in one direction. Where the time is too short for the guide, the scorer takes over."""
 
@@ -41,7 +56,7 @@ class ByGuide:
         if _FASTEST * _pass_seconds(self._line) > task.budget.grace_left:
             return self._hand_over(self._problem.prefix, task)
         walk = self._walk(0)
-        return self.finish(walk, walk.root, 0, task)
+        return self.finish(walk, walk.only(walk.root, np.zeros(LANES, np.int64)), _look_ahead, task)
 
     def beam(self, width: int | None, variant: int, task: Task) -> Array:
         return beam_search(_BeamGuide(self, self._walk(variant), self._problem), width, task)
@@ -62,21 +77,17 @@ class ByGuide:
             best = [min([*best, walk.sequence(int(costs(walk.shape, layer).argmin()))], key=self._problem.cost)]
         return best[0]
 
-    def finish(self, walk: Walk, layer: Layer, state: int, task: Task) -> Array:
-        """Go on from one state. Each step takes the shortlisted job that leads to the state of the best value."""
-        budget, layer = task.budget, walk.only(layer, np.full(LANES, state))
+    def finish(self, walk: Walk, layer: Layer, advance: Callable[[Walk, Layer], Layer], task: Task) -> Array:
+        """`advance` to the end, unless its pace shows that the time will not last."""
+        budget = task.budget
         started, first = budget.elapsed, walk.depth
         while walk.left > 1:
             # The last steps have fewer jobs to score, so the pace so far overstates what they take.
-            needed = (
-                (walk.left - _SPEEDING_UP * min(walk.left, WINDOW))
-                * (budget.elapsed - started)
-                / max(walk.depth - first, 1)
-            )
-            if needed > budget.grace_left:
+            steps = walk.left - _SPEEDING_UP * min(walk.left, WINDOW)
+            pace = (budget.elapsed - started) / max(walk.depth - first, 1)
+            if steps * pace > budget.grace_left:
                 return self._hand_over(walk.front(0), task)
-            quiet = np.zeros((walk.clear_way, LANES, LANES))
-            layer, _ = walk.stride(layer, Course(np.full(walk.clear_way, SIBLINGS), quiet))
+            layer = advance(walk, layer)
         keys, moves = walk.shortlists(layer, 1)
         walk.branch(layer, moves[keys.argmin()])
         return walk.sequence(0)
@@ -127,4 +138,4 @@ class _BeamGuide:
         return min(map(self._walk.sequence, finalists), key=self._problem.cost)
 
     def rush(self, layer: Layer, state: int, task: Task) -> Array:
-        return self._owner.finish(self._walk, layer, state, task)
+        return self._owner.finish(self._walk, self._walk.only(layer, np.array([state])), _keep_a_few, task)

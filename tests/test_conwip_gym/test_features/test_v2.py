@@ -78,7 +78,7 @@ def test_a_table_of_set_ups_may_have_more_families_than_there_are_jobs():
     roomy, tight = make(instance=line), make(jobs=6, machines=3, all_fields=True)
     np.testing.assert_allclose(roomy.reset()[0], tight.reset(options={"instance": line})[0], atol=1e-5)
     rewards = [tight.step(job)[1] for job in range(6)]
-    assert -sum(rewards) == run(line, range(6))[1].max()
+    assert -sum(rewards) == max(run(line, range(6))[1].values())
 
 
 def test_a_generator_that_reads_a_list_loses_no_line_to_the_sample():
