@@ -85,6 +85,12 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
     yield Table(
         "By size", ["Size", "%"], [[str(size), row.mean()] for size, row in zip(PAPER_SIZES, gaps, strict=True)]
     )
+    scorer = agents.Agent({name: x for name, x in AGENT._model.named.items() if not name.startswith("guide.")})
+    rows = [
+        [name, cell(costs(groups[name], scorer.solve), costs(groups[name], baselines.solve))]
+        for name in ("The paper's sizes", "50 to 400 jobs with binding cards", "Flow time", "Set-ups")
+    ]
+    yield Table("The policy without the guide, against CONWIP-NEH", ["Lines", "%"], rows)
     for name in ("taillard", "taillard-flow-time"):
         lines = benchmark(name)
         cells = [cell(costs(lines, solve), known(lines)) for solve in (baselines.solve, AGENT.solve)]

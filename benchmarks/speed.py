@@ -227,10 +227,15 @@ def first_runs() -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as cache:
             subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True)
 
-    commands = (sys.executable, "-c", least), (sys.executable, "-c", step), (CONWIP, "solve", "ta011", "--cards", "5")
-    unit, stepped, solved = medians(*(partial(cold, *command) for command in commands), repeats=3, warm_up=False)
-    yield ["first step, empty cache", "compiling `a.sum()`", f"{stepped:.1f} s", stepped / unit]
-    yield ["first conwip solve, empty cache", "compiling `a.sum()`", f"{solved:.1f} s", solved / unit]
+    commands = {
+        "first step": (sys.executable, "-c", step),
+        "first conwip solve, 20 jobs": (CONWIP, "solve", "ta011", "--cards", "5"),
+        "first conwip solve, 100 jobs": (CONWIP, "solve", "ta071", "--cards", "5"),
+    }
+    runs = (partial(cold, *command) for command in [(sys.executable, "-c", least), *commands.values()])
+    unit, *times = medians(*runs, repeats=3, warm_up=False)
+    for name, seconds in zip(commands, times, strict=True):
+        yield [f"{name}, empty cache", "compiling `a.sum()`", f"{seconds:.1f} s", seconds / unit]
 
 
 def vector_instructions() -> Iterator[Row]:
