@@ -149,7 +149,7 @@ def above_best_known(options: argparse.Namespace) -> Iterator[Table]:
         gaps = percent_above(ours, best).mean(axis=0)
         yield Table(name, ["`agent-ig`", "By seed"], [[cell(ours, best), by_seed(ours, best)]])
         yield Table("By size", ["Size", "%"], [[size, gaps[sizes == size].mean()] for size in dict.fromkeys(sizes)])
-    for (name, (lines, best)), method in itertools.product(groups.items(), ("beam", "ig")):
+    for method, (name, (lines, best)) in itertools.product(("beam", "ig"), groups.items()):
         yield Table(name, [f"`{method}`"], [[cell(timed(options.out / name, lines, method, seeds=1), best)]])
 
 

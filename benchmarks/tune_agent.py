@@ -47,7 +47,7 @@ def shares() -> Table:
 def defaults() -> Table:
     groups = {}
     for name, fields in FIELDS.items():
-        for jobs in (25, 80, 300, 1500, 6000):
+        for jobs in (20, 30, 80, 300, 600, 1500, 6000):
             own = fields[-1:] if name == "Set-ups" and jobs > 300 else fields  # Long backlogs have families.
             groups[f"{name}, {jobs} jobs"] = drawn([(jobs, 6, 4), (jobs, 12, 8), (jobs, 20, 20)], 1, own, stream=TUNING)
     return table(groups, {"ig": "ig", "beam": "beam", "agent-ig": agents.method("agent-ig")}, time_limit=1)

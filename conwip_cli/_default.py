@@ -1,6 +1,7 @@
 """The method for a user who names none."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,6 +14,9 @@ from conwip_gym.model import terms
 # A proof is tried first where one often ends within a second: up to so many jobs,
 _PROVABLE_JOBS = {"further fields": 12, "plain": 16, "plain, with a card a machine": 30}
 _PROOF_SHARE = 0.6  # and with this share of the time.
+# From benchmarks/tune_agent.py. Up to so many jobs without set-ups `ig` is as good as the agent, and compiles sooner.
+_IG_JOBS = 20
+_FLOW_TIME_JOBS = 1000  # For each second. With more, the agent's guide runs out of time and `beam` is ahead.
 
 
 def solve_by_default(line: Instance, *, prefix: list[int] | None = None, **options: Any) -> baselines.Result:
@@ -33,10 +37,19 @@ def _pieces_in_order(line: Instance, sequence: list[int]) -> list[int]:
     return [waiting[kinds[job]].pop() for job in sequence]
 
 
+def _best_method(line: Instance, time_limit: float | None, iterations: int | None) -> Callable[..., baselines.Result]:
+    if line.jobs <= _IG_JOBS and line.setups is None:
+        return partial(baselines.solve, method="ig")
+    long = time_limit is not None and line.jobs > _FLOW_TIME_JOBS * time_limit
+    if line.objective == "flow-time" and long and iterations is None:  # `beam` would take them for its width.
+        return partial(baselines.solve, method="beam")
+    return agents.method("agent-ig")
+
+
 def _search(line: Instance, *, time_limit: float | None = None, **options: Any) -> baselines.Result:
-    """`exact` for a small backlog. Then `agent-ig` for the plain makespan, which the agent knows, or `ig`."""
+    """`exact` for a small backlog. Then, unless that ends in a proof, the best search for the line."""
     plain = terms(line).plain
-    search = agents.method("agent-ig") if plain else partial(baselines.solve, method="ig")
+    search = _best_method(line, time_limit, options.get("iterations"))
     kind = "plain" if plain else "further fields"
     if plain and line.effective_cards >= line.machines:
         kind = "plain, with a card a machine"

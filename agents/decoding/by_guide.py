@@ -16,7 +16,7 @@ from conwip_gym.support import Array
 _BRANCHES = 6  # A beam considers at least so many children of each state.
 _STATE_EFFORT = 400  # The fixed work of a state, in jobs scored.
 _BYTES_PER_BRANCH = 64
-_TURNS = (0.25, 0.4, 0.15)  # The share of the jobs that go to the front, for one variant after the other.
+_TURNS = (0.4, 0.25, 0.5)  # The share of the jobs that go to the front, for one variant after the other.
 # About what a step of one pass takes: in any case, for each machine, and for each job that it looks at.
 _STEP_SECONDS, _MACHINE_SECONDS, _JOB_SECONDS = 25e-6, 3e-6, 0.1e-6
 _SPEEDING_UP = 0.3
@@ -41,11 +41,12 @@ def _keep_a_few(walk: Walk, layer: Layer) -> Layer:
 
 
 class ByGuide:
-    """For one line in one direction. Where the time is too short for the guide, the scorer takes over."""
+    """For one line in one direction. Where the time is too short for the guide, its plan or the scorer takes over."""
 
     def __init__(self, model: Model, line: Instance, problem: Problem) -> None:
         assert model.guide is not None
         self._scorer, self._weights, self._line, self._problem = model.scorer, model.guide.weights, line, problem
+        self._plan_will_do = problem.charges is not None and not problem.has_setups
 
     @staticmethod
     def least_seconds(line: Instance) -> float:
@@ -53,7 +54,7 @@ class ByGuide:
         return _NARROWEST_BEAM * _pass_seconds(line)
 
     def one_pass(self, task: Task) -> Array:
-        if _FASTEST * _pass_seconds(self._line) > task.budget.grace_left:
+        if not self._plan_will_do and _FASTEST * _pass_seconds(self._line) > task.budget.grace_left:
             return self._hand_over(self._problem.prefix, task)
         walk = self._walk(0)
         return self.finish(walk, walk.only(walk.root, np.zeros(LANES, np.int64)), _look_ahead, task)
@@ -85,7 +86,10 @@ class ByGuide:
             # The last steps have fewer jobs to score, so the pace so far overstates what they take.
             steps = walk.left - _SPEEDING_UP * min(walk.left, WINDOW)
             pace = (budget.elapsed - started) / max(walk.depth - first, 1)
-            if steps * pace > budget.grace_left:
+            if self._plan_will_do and walk.clear_way * pace > budget.grace_left:
+                task.note(f"the time was too short for the agent's guide, so {walk.left:,} jobs follow its rough plan")
+                return walk.sequence(0)
+            if not self._plan_will_do and steps * pace > budget.grace_left:
                 return self._hand_over(walk.front(0), task)
             layer = advance(walk, layer)
         keys, moves = walk.shortlists(layer, 1)

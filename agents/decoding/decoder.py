@@ -3,6 +3,8 @@
 import warnings
 from dataclasses import dataclass
 
+import numpy as np
+
 from agents.decoding.by_guide import ByGuide
 from agents.decoding.by_scorer import ByScorer
 from agents.network import Model
@@ -15,7 +17,9 @@ _IGNORED = (
     "this agent was trained on the plain makespan, so it ignores due dates, weights, release times and set-ups; "
     "the shipped agent and the method ig heed them"
 )
-_BEAM_SHARE = 0.4  # Of a time limit that iterated greedy shares.
+# The beam's share of a time limit that iterated greedy shares, at some numbers of jobs; from benchmarks/tune_agent.py.
+_JOBS, _BEAM_SHARES = (20, 30, 50, 100), (0.15, 0.45, 0.65, 0.88)
+_SCORERS_SHARE = 0.4  # Its value gains little from a wider beam.
 _ROOM_FOR_BOTH_WAYS = 10  # With less time than so many of the least searches take, one direction gets it all.
 
 
@@ -43,7 +47,7 @@ class Decoder:
             task.note(_IGNORED)
             warnings.warn(_IGNORED, stacklevel=4)
         budget = task.budget
-        decoding = task.phase(budget.left * (_BEAM_SHARE if self.improve else 1))
+        decoding = task.phase(budget.left * self._share(line.jobs - problem.fixed))
         least_seconds = (ByScorer if self.model.guide is None else ByGuide).least_seconds(line)
         tenth = decoding.budget.part(decoding.budget.left / _ROOM_FOR_BOTH_WAYS)
         has_room = task.threads > 1 or least_seconds <= tenth.grace_left
@@ -65,6 +69,12 @@ class Decoder:
         if self.improve and not budget.spent:
             sequence = iterated_greedy(problem, task.starting_from(sequence))
         return sequence
+
+    def _share(self, jobs: int) -> float:
+        """Of the time, before iterated greedy."""
+        if not self.improve:
+            return 1
+        return _SCORERS_SHARE if self.model.guide is None else float(np.interp(jobs, _JOBS, _BEAM_SHARES))
 
     def _way(self, line: Instance, problem: Problem) -> ByGuide | ByScorer:
         if self.model.guide is None:

@@ -130,6 +130,13 @@ def test_sizes_past_the_limits_are_refused(options):
         AGENT.solve(generate(2000, 3, seed=0), **options)
 
 
+def test_a_sum_that_is_too_long_for_the_time_ends_by_the_plan():
+    line = generate(20_000, 3, 2, seed=0, objective="flow-time", weights=9)
+    result = AGENT.solve(line, time_limit=0.05)
+    assert "follow its rough plan" in result.notes[0]
+    assert result.cost < 1.02 * baselines.solve(line, "wspt").cost
+
+
 def test_the_first_agent_says_that_it_ignores_further_fields_but_reports_the_true_cost():
     line = generate(9, 4, 3, seed=0, objective="tardiness", setups=20)
     with pytest.warns(UserWarning, match="ignores due dates"):
