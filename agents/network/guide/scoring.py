@@ -36,6 +36,7 @@ from conwip_gym.support import Array
 
 NO_CHILD = 3e38  # The key of a column with no job left.
 _MOST = 12  # A learned factor counts no more of any time, lest one far beyond those of training outweigh all else.
+_FAR_OFF = 100  # In mean times. The guide has never met such a wait, and may misjudge it.
 
 
 class Judgement(NamedTuple):
@@ -199,6 +200,16 @@ def _shortlist(keys: Array, offset: int, best_keys: Array, best_moves: Array) ->
 
 
 @kernel
+def _horizon(shape: Shape, columns: Columns, numbers: Array, unplaced: Array) -> float:
+    """By then the state's earliest job could have left the line, so one that is released later need not come next."""
+    earliest = splat(unplaced, NO_CHILD)
+    for first in range(0, len(unplaced), LANES):
+        release = load(columns.fields[FIELD.release], first)
+        earliest = minimum(earliest, where_less(load(unplaced, first), 0.5, NO_CHILD, release))
+    return max(lane_min(earliest), numbers[NUMBER.near + shape.machines - 1]) + _MOST * shape.machines + _FAR_OFF
+
+
+@kernel
 def judge(
     shape: Shape,
     step: Step,
@@ -225,8 +236,10 @@ def judge(
         for lane in range(lanes):
             state = low + lane
             numbers, unplaced = layer.numbers[state], layer.unplaced[state]
+            horizon = _horizon(shape, columns, numbers, unplaced)
             for first in range(0, width, LANES):
                 found = child_keys(shape, step, columns, outlook, block, judgement.terms, numbers, lane, first, None)
                 found = minimum(found, NO_CHILD / 2)  # This also replaces one that is no number.
+                found = where_less(load(columns.fields[FIELD.release], first), horizon, found, NO_CHILD)
                 store(judgement.keys, first, where_less(load(unplaced, first), 0.5, NO_CHILD, found))
             _shortlist(judgement.keys, state * width, keys[state], moves[state])
