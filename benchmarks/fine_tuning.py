@@ -1,4 +1,4 @@
-"""What fine-tuning gains on one plant's products: `python benchmarks/fine_tuning.py`. It takes about three minutes."""
+"""What fine-tuning gains on one plant's products: `python benchmarks/fine_tuning.py`. It takes up to ten minutes."""
 
 import tempfile
 

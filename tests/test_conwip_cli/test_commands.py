@@ -156,6 +156,19 @@ def test_a_small_backlog_is_proved_optimal_by_default(conwip, options):
     assert all(text in out for text in ("this order is optimal", "Method       exact"))
 
 
+@pytest.mark.parametrize(
+    ("arguments", "method"),
+    [
+        ("ta011-c5 --time-limit 0.1", "ig"),
+        ("ta031-c3 --time-limit 0.1", "agent-ig"),
+        ("tardiness-50x10-2-c5 --time-limit 0.1", "agent-ig"),
+        ("ta111-flow-time --time-limit 0.1", "beam"),
+    ],
+)
+def test_the_default_method_follows_the_line(conwip, arguments, method):
+    assert json.loads(conwip(f"solve {arguments} --json")[1])["method"] == method
+
+
 def test_a_prefix_by_name(conwip):
     assert json.loads(conwip("solve jobs.csv --prefix [red] --json")[1])["order"] == ["[red]", "=1+1"]
     assert json.loads(conwip("solve ta001 --prefix 20,3 --method neh --json")[1])["sequence"][:2] == [19, 2]
