@@ -1,6 +1,9 @@
 """The last stage of training: the guide learns from its own explorations, on as many processes as there are threads."""
 
+import os
 import signal
+import threading
+import time
 from collections import deque
 from concurrent.futures import Future
 
@@ -17,14 +20,11 @@ from agents.training.inputs import Draw
 from conwip_gym.support import Array
 
 _BATCHES = 2  # In each process's part of an update. The lines of a batch have the same number of machines.
-_FIRST_CELLS, _MOST_CELLS, _CELLS_PER_UPDATE = (
-    8_000,
-    24_000,
-    4,
-)  # Of states times machines: a batch grows as the run goes on.
+# Of states times machines: a batch grows as the run goes on.
+_FIRST_CELLS, _MOST_CELLS, _CELLS_PER_UPDATE = 8_000, 24_000, 4
 _CELLS_PER_STATE = 6  # The fixed work of a state, in machines.
 _WARM_UP = 30  # Updates.
-_IDLE_SECONDS = 60  # Then a worker ends, as it must if the run was killed.
+_IDLE_SECONDS = 60  # Then a worker ends, also one that began too late to know its parent.
 # One thread each. And glibc should keep freed memory: fresh pages for every tensor cost a tenth of the time.
 _WORKER_ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
@@ -63,9 +63,17 @@ class _Learner:
 _learner: _Learner  # That of a worker process.
 
 
+def _end_with(parent: int) -> None:
+    """The worker of a killed run would wait for ever to hand in its gradient."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
 def _start_worker(widths: Widths, draw: Draw, device: str) -> None:
     global _learner
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The run hears Ctrl-C, and ends its workers.
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
     torch.set_flush_denormal(True)
     _learner = _Learner(widths, draw, device)
 
