@@ -72,22 +72,23 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
         **{f"`{family}`": drawn(mixed, 6, family=family) for family in PLANT_FAMILIES},
         **{name: drawn(with_cards((50, 100, 150)), 6, kinds) for name, kinds in WIDER.items()},
     }
+    passes = {name: costs(lines, AGENT.solve) for name, lines in groups.items()}
+    neh = {name: costs(lines, baselines.solve) for name, lines in groups.items()}
     rows = []
     for name, lines in groups.items():
-        ours, theirs = costs(lines, AGENT.solve), costs(lines, baselines.solve)
+        ours, theirs = passes[name], neh[name]
         first = None if name in WIDER else f"{percent_above(costs(lines, FIRST.solve), theirs).mean():+.2f}"
         rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), first])
     yield Table(
         "One pass against CONWIP-NEH", ["Lines", "Count", "`agent`", "Wins / ties / losses", "First agent"], rows
     )
-    lines = groups["The paper's sizes"]
-    gaps = percent_above(costs(lines, AGENT.solve), costs(lines, baselines.solve)).reshape(len(PAPER_SIZES), -1)
+    gaps = percent_above(passes["The paper's sizes"], neh["The paper's sizes"]).reshape(len(PAPER_SIZES), -1)
     yield Table(
         "By size", ["Size", "%"], [[str(size), row.mean()] for size, row in zip(PAPER_SIZES, gaps, strict=True)]
     )
-    scorer = agents.Agent({name: x for name, x in AGENT._model.named.items() if not name.startswith("guide.")})
+    scorer = agents.Agent(AGENT._model.scorer.named)
     rows = [
-        [name, cell(costs(groups[name], scorer.solve), costs(groups[name], baselines.solve))]
+        [name, cell(costs(groups[name], scorer.solve), neh[name])]
         for name in ("The paper's sizes", "50 to 400 jobs with binding cards", "Flow time", "Set-ups")
     ]
     yield Table("The policy without the guide, against CONWIP-NEH", ["Lines", "%"], rows)

@@ -83,17 +83,25 @@ class ByGuide:
         budget = task.budget
         started, first = budget.elapsed, walk.depth
         while walk.left > 1:
-            # The last steps have fewer jobs to score, so the pace so far overstates what they take.
-            steps = walk.left - _SPEEDING_UP * min(walk.left, WINDOW)
             pace = (budget.elapsed - started) / max(walk.depth - first, 1)
-            if self._plan_will_do and walk.clear_way * pace > budget.grace_left:
-                task.note(f"the time was too short for the agent's guide, so {walk.left:,} jobs follow its rough plan")
-                return walk.sequence(0)
-            if not self._plan_will_do and steps * pace > budget.grace_left:
-                return self._hand_over(walk.front(0), task)
+            if self._steps_to_fit(walk) * pace > budget.grace_left:
+                return self._end_cheaply(walk, task)
             layer = advance(walk, layer)
         keys, moves = walk.shortlists(layer, 1)
         walk.branch(layer, moves[keys.argmin()])
+        return walk.sequence(0)
+
+    def _steps_to_fit(self, walk: Walk) -> float:
+        """The plan takes no time, so the guide goes on while it can. The scorer does, so it takes over early."""
+        if self._plan_will_do:
+            return walk.clear_way
+        # The last steps have fewer jobs to score, so the pace so far overstates what they take.
+        return walk.left - _SPEEDING_UP * min(walk.left, WINDOW)
+
+    def _end_cheaply(self, walk: Walk, task: Task) -> Array:
+        if not self._plan_will_do:
+            return self._hand_over(walk.front(0), task)
+        task.note(f"the time was too short for the agent's guide, so {walk.left:,} jobs follow its rough plan")
         return walk.sequence(0)
 
     def _walk(self, variant: int) -> Walk:

@@ -86,9 +86,15 @@ def _line(content: dict[str, Any]) -> bytes:
 
 def as_recorded(path: Path, methods: Mapping[str, Any]) -> dict[str, Any]:
     """A method whose meaning changes between releases may offer the one that the file began with."""
+    chosen = dict(methods)
     offering = [label for label, method in methods.items() if hasattr(method, "as_recorded")]
-    saved = read_runs(path).plan.get("methods", {}) if offering and path.is_file() and path.stat().st_size else {}
-    return {**methods, **{label: methods[label].as_recorded(saved[label]) for label in offering if label in saved}}
+    if not (offering and path.is_file() and path.stat().st_size):
+        return chosen
+    saved = read_runs(path).plan.get("methods", {})
+    for label in offering:
+        if label in saved:
+            chosen[label] = methods[label].as_recorded(saved[label])
+    return chosen
 
 
 def _check_resumable(path: Path, saved: Stored, plan: dict[str, Any], methods: Mapping[str, Any]) -> None:
