@@ -60,20 +60,24 @@ class Stored:
 def read_runs(path: Path) -> Stored:
     """A last line with no line end was cut short by a kill, and does not count."""
     first, *lines = path.read_bytes().split(b"\n")
-    try:
-        head = json.loads(first)
-        version, plan = head["format"], dict(head["plan"])
-    except (ValueError, KeyError, TypeError):
-        raise ValueError(f"{path} is not the results file of a comparison") from None
-    check_format(path, version, FORMAT)
-    runs = []
+    head, runs = _head(path, first), []
     for number, line in enumerate(lines[:-1], 2):
         try:
             runs.append(Run(**json.loads(line)))
         except (ValueError, TypeError):
             message = f"line {number} of {path} is damaged; delete that line, and its run is made again"
             raise ValueError(message) from None
-    return Stored(plan, head.get("references") or references_for(plan), runs, version)
+    return Stored(head["plan"], head.get("references") or references_for(head["plan"]), runs, head["format"])
+
+
+def _head(path: Path, first_line: bytes) -> dict[str, Any]:
+    try:
+        head = json.loads(first_line)
+        version, plan = head["format"], dict(head["plan"])
+    except (ValueError, KeyError, TypeError):
+        raise ValueError(f"{path} is not the results file of a comparison") from None
+    check_format(path, version, FORMAT)
+    return {**head, "plan": plan}
 
 
 def references_for(plan: dict[str, Any]) -> dict[str, float | None]:
@@ -90,7 +94,8 @@ def as_recorded(path: Path, methods: Mapping[str, Any]) -> dict[str, Any]:
     offering = [label for label, method in methods.items() if hasattr(method, "as_recorded")]
     if not (offering and path.is_file() and path.stat().st_size):
         return chosen
-    saved = read_runs(path).plan.get("methods", {})
+    with path.open("rb") as file:
+        saved = _head(path, file.readline())["plan"].get("methods", {})
     for label in offering:
         if label in saved:
             chosen[label] = methods[label].as_recorded(saved[label])
