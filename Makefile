@@ -2,7 +2,7 @@ PYTHON ?= python3
 OLDEST_PYTHON ?= 3.10
 BIN := .venv/bin
 
-.PHONY: install demo test test-oldest test-libraries lint docs bench
+.PHONY: install demo agent test test-oldest test-libraries lint docs bench
 
 install: .venv/installed
 
@@ -14,6 +14,13 @@ install: .venv/installed
 demo: install
 	$(BIN)/conwip train --out runs/demo --overwrite --jobs 10-30 --machines 10-20 --cards 5-25 --steps 2000000 --refine 0.9
 	$(BIN)/conwip compare --set paper --methods conwip-neh,centre,sa,agent:runs/demo,agent-beam:runs/demo,agent
+
+# The shipped agent's training. After a stop or a kill, the same command goes on.
+agent: install
+	$(BIN)/conwip train --out runs/general --resume --start first --generator plants --objective mix \
+		--jobs 10-500 --machines 2-60 --refine 0.9 --guide 0.95 --learning-rate 0.0015 --threads 2 --time-limit 5400
+	$(BIN)/conwip train --out runs/shipped --resume --start runs/general --specialists --generator plants-and-lots \
+		--jobs 10-400 --machines 2-60 --guide 1 --learning-rate 0.001 --threads 2 --time-limit 4500
 
 test: install
 	$(BIN)/pytest -q --numprocesses 2

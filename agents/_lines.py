@@ -16,6 +16,10 @@ MIXES = {
         **{"uniform": 0.62, "bottleneck": 0.02, "job-correlated": 0.04, "machine-correlated": 0.03, "skewed": 0.04},
         **{"repeated": 0.06, "skipping": 0.04, "lots": 0.11, "bottlenecks": 0.04},
     },
+    "plants-and-lots": {
+        **{"uniform": 0.47, "bottleneck": 0.01, "job-correlated": 0.02, "machine-correlated": 0.02, "skewed": 0.03},
+        **{"repeated": 0.04, "skipping": 0.025, "lots": 0.36, "bottlenecks": 0.025},
+    },
 }
 FIELDS = ("tardiness_factor", "due_range", "setups", "families", "weights", "release")
 _OBJECTIVES = {"makespan": 0.66, "flow-time": 0.2, "tardiness": 0.14}
@@ -40,7 +44,7 @@ def draw_line(settings: Any, rng: np.random.Generator, machines: int | None = No
             settings.generator,
         )
     line = generate(jobs, machines, cards, family=family, seed=rng)
-    if settings.generator == "plants" and rng.random() < _BLENDED:
+    if settings.generator.startswith("plants") and rng.random() < _BLENDED:
         line = line.replace(times=_blended(line.times, rng))
     if settings.is_plain:
         return line

@@ -26,7 +26,7 @@ class Settings:
         cards: The same; `None` means no limit.
         generator: A family of `conwip_gym.generators`, or a mix of families with small sizes more often than large ones
             and, unless `cards` is given, card counts from very tight to none. `"mix"` has the first five families, and
-            `"plants"` has all, and blends of them.
+            `"plants"` has all, and blends of them. `"plants-and-lots"` is that with more lots, for the specialists.
         seed: For the instances, the first weights and the sampling.
         steps: Training ends after so many steps; 2 million if there is no time limit.
         time_limit: Or after so many seconds, compiling left out, if that comes first.
@@ -43,6 +43,8 @@ class Settings:
         families: How many families share them.
         weights: The largest weight.
         release: The latest release, as a share of a rough makespan.
+        specialists: Give the plain makespan two wider guides of its own, for jobs of like and of unlike size. They
+            begin as the general guide. Each line trains the guide that is for it.
 
     Raises:
         ValueError: A setting is out of range.
@@ -68,6 +70,7 @@ class Settings:
     families: int | None = None
     weights: int | None = None
     release: float | None = None
+    specialists: bool = False
 
     def __post_init__(self) -> None:
         steps = _DEFAULT_STEPS if self.steps is None and self.time_limit is None else self.steps

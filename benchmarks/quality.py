@@ -10,6 +10,7 @@ import argparse
 import csv
 import itertools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from matplotlib.figure import Figure
 
 import agents
 import baselines
+from agents.network.guide import GENERAL
 from baselines import Table
 from baselines.experiments.statistics import estimate
 from conwip_gym import Instance, benchmark, best_known, load
@@ -26,6 +28,7 @@ from conwip_gym.support import percent_above
 
 SEEDS = 3
 AGENT, FIRST = agents.load(), agents.load("first")
+GENERAL_ALONE = agents.Agent(replace(AGENT._model, guides={GENERAL: AGENT._model.guides[GENERAL]}).named)
 PICTURE = Path(__file__).parent.parent / "docs" / "images" / "time.png"
 
 
@@ -77,11 +80,13 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
     rows = []
     for name, lines in groups.items():
         ours, theirs = passes[name], neh[name]
-        first = None if name in WIDER else f"{percent_above(costs(lines, FIRST.solve), theirs).mean():+.2f}"
-        rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), first])
-    yield Table(
-        "One pass against CONWIP-NEH", ["Lines", "Count", "`agent`", "Wins / ties / losses", "First agent"], rows
-    )
+        others = [
+            None if name in WIDER else f"{percent_above(costs(lines, agent.solve), theirs).mean():+.2f}"
+            for agent in (GENERAL_ALONE, FIRST)
+        ]
+        rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), *others])
+    columns = ["Lines", "Count", "`agent`", "Wins / ties / losses", "General guide alone", "First agent"]
+    yield Table("One pass against CONWIP-NEH", columns, rows)
     gaps = percent_above(passes["The paper's sizes"], neh["The paper's sizes"]).reshape(len(PAPER_SIZES), -1)
     yield Table(
         "By size", ["Size", "%"], [[str(size), row.mean()] for size, row in zip(PAPER_SIZES, gaps, strict=True)]

@@ -26,7 +26,7 @@ def train(
     machines: Annotated[str | None, Option(help="A number or a range; 10 by default.")] = None,
     cards: Annotated[str | None, Option(help="A number or a range; no limit by default.")] = None,
     generator: Annotated[
-        str | None, Option(help=f"One of {', '.join(FAMILIES)}, mix or plants; uniform by default.")
+        str | None, Option(help=f"One of {', '.join(FAMILIES)}, mix, plants or plants-and-lots; uniform by default.")
     ] = None,
     objective: Annotated[
         str | None, Option(help=f"One of {', '.join(OBJECTIVES)}, or mix; makespan by default.")
@@ -52,6 +52,9 @@ def train(
     guide: Annotated[
         float | None, Option(help="The share of the whole budget for the guide, after the policy; 0 by default.")
     ] = None,
+    specialists: Annotated[
+        bool, Option("--specialists", help="Give the plain makespan two wider guides of its own.")
+    ] = False,
     hidden: Annotated[int | None, Option(help="The width of the policy; 64 by default.")] = None,
     learning_rate: Annotated[float | None, Option(help="0.002 by default.")] = None,
     device: Annotated[str | None, Option(help="Passed on to torch; cpu by default.")] = None,
@@ -73,6 +76,7 @@ def train(
     settings |= {"hidden": hidden, "learning_rate": learning_rate, "device": device, "threads": threads}
     settings |= {"guide": guide, "objective": objective, "tardiness_factor": tardiness_factor, "due_range": due_range}
     settings |= {"setups": setups, "families": families, "weights": weights, "release": release}
+    settings |= {"specialists": specialists or None}
     given = {name: value for name, value in settings.items() if value is not None}
     first = None if start is None else agents.load(start)
     try:

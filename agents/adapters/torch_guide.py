@@ -23,8 +23,10 @@ from agents.network.guide import (
     TRAITS,
     WITH_BIAS,
     Examples,
+    Guide,
     Widths,
-    matrix_shapes,
+    embedded,
+    layout_of,
 )
 from conwip_gym.support import Array
 
@@ -71,13 +73,22 @@ class TorchGuide(nn.Module):
     def __init__(self, widths: Widths) -> None:
         super().__init__()
         self.widths, self._matrices = widths, dict[str, nn.Linear]()
-        for name, (outputs, inputs) in matrix_shapes(widths).items():
-            matrix = self._matrices[name] = nn.Linear(inputs, outputs, name in WITH_BIAS)
+        for name, (outputs, inputs) in layout_of(widths).items():
+            matrix = self._matrices[name] = nn.Linear(sum(inputs), sum(outputs), name in WITH_BIAS)
             self.add_module(name, matrix)
             matrix.weight.data *= 0.1 if name in _QUIET_AT_FIRST else 1.7
             if name in WITH_BIAS:
                 matrix.bias.data.zero_()
         self._matrices["layer_advice"].bias.data[CHANNELS_AT + 1 : CHANNELS_AT + CHANNELS] = 0.3
+
+    def as_guide(self) -> Guide:
+        return Guide({name: value.cpu().numpy().copy() for name, value in self.state_dict().items()})
+
+    def begun_as(self, guide: Guide) -> "TorchGuide":
+        """Take the weights of a guide that is no wider, and so its keys."""
+        named = embedded(guide.named, layout_of(guide.widths), self.as_guide().named)
+        self.load_state_dict({name: torch.from_numpy(array) for name, array in named.items()})
+        return self
 
     def forward(self, lessons: list[Lesson]) -> Tensor:
         """The keys of the children, (layers, 16). All lessons must have the same number of machines."""

@@ -44,8 +44,8 @@ class ByGuide:
     """For one line in one direction. Where the time is too short for the guide, its plan or the scorer takes over."""
 
     def __init__(self, model: Model, line: Instance, problem: Problem) -> None:
-        assert model.guide is not None
-        self._scorer, self._weights, self._line, self._problem = model.scorer, model.guide.weights, line, problem
+        self._scorer, self._weights = model.scorer, model.guide_for(problem).weights
+        self._line, self._problem = line, problem
         self._plan_will_do = problem.charges is not None and not problem.has_setups
 
     @staticmethod
@@ -57,7 +57,7 @@ class ByGuide:
         if not self._plan_will_do and _FASTEST * _pass_seconds(self._line) > task.budget.grace_left:
             return self._hand_over(self._problem.prefix, task)
         walk = self._walk(0)
-        return self.finish(walk, walk.only(walk.root, np.zeros(LANES, np.int64)), _look_ahead, task)
+        return self.finish(walk, walk.abreast(), _look_ahead, task)
 
     def beam(self, width: int | None, variant: int, task: Task) -> Array:
         return beam_search(_BeamGuide(self, self._walk(variant), self._problem), width, task)
@@ -70,26 +70,24 @@ class ByGuide:
             if best and (budget.interrupted or budget.left < budget.elapsed / passes):
                 break
             walk = self._walk(0)
-            layer = walk.only(walk.root, np.zeros(LANES, np.int64))
-            while walk.left > 1:
+            layer = walk.abreast()
+            while walk.guided:
                 noise = task.rng.gumbel(scale=walk.backlog.temperature, size=(walk.clear_way, LANES, LANES))
                 layer, _ = walk.stride(layer, Course(np.full(walk.clear_way, APART), -noise))
-            layer = walk.branch(layer, walk.shortlists(layer, 1).moves[: samples - done, 0])
-            best = [min([*best, walk.sequence(int(costs(walk.shape, layer).argmin()))], key=self._problem.cost)]
+            layer = walk.only(layer, np.arange(min(LANES, samples - done)))
+            best = [min([*best, walk.best_ending(layer)], key=self._problem.cost)]
         return best[0]
 
     def finish(self, walk: Walk, layer: Layer, advance: Callable[[Walk, Layer], Layer], task: Task) -> Array:
         """`advance` to the end, unless its pace shows that the time will not last."""
         budget = task.budget
         started, first = budget.elapsed, walk.depth
-        while walk.left > 1:
+        while walk.guided:
             pace = (budget.elapsed - started) / max(walk.depth - first, 1)
             if self._steps_to_fit(walk) * pace > budget.grace_left:
                 return self._end_cheaply(walk, task)
             layer = advance(walk, layer)
-        keys, moves = walk.shortlists(layer, 1)
-        walk.branch(layer, moves[keys.argmin()])
-        return walk.sequence(0)
+        return walk.best_ending(layer)
 
     def _steps_to_fit(self, walk: Walk) -> float:
         """The plan takes no time, so the guide goes on while it can. The scorer does, so it takes over early."""

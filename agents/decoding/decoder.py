@@ -48,7 +48,7 @@ class Decoder:
             warnings.warn(_IGNORED, stacklevel=4)
         budget = task.budget
         decoding = task.phase(budget.left * self._share(line.jobs - problem.fixed))
-        least_seconds = (ByScorer if self.model.guide is None else ByGuide).least_seconds(line)
+        least_seconds = (ByGuide if self.model.guides else ByScorer).least_seconds(line)
         tenth = decoding.budget.part(decoding.budget.left / _ROOM_FOR_BOTH_WAYS)
         has_room = task.threads > 1 or least_seconds <= tenth.grace_left
         directions = 2 if self.both_ways and has_room else 1
@@ -74,10 +74,10 @@ class Decoder:
         """Of the time, before iterated greedy."""
         if not self.improve:
             return 1
-        return _SCORERS_SHARE if self.model.guide is None else float(np.interp(jobs, _JOBS, _BEAM_SHARES))
+        return float(np.interp(jobs, _JOBS, _BEAM_SHARES)) if self.model.guides else _SCORERS_SHARE
 
     def _way(self, line: Instance, problem: Problem) -> ByGuide | ByScorer:
-        if self.model.guide is None:
+        if not self.model.guides:
             return ByScorer(self.model.scorer, line, problem)
         return ByGuide(self.model, line, problem)
 

@@ -12,7 +12,6 @@ import numpy as np
 from agents.adapters import Lesson
 from agents.network.guide import APART, SIBLINGS, Course, Examples, Guide, Trail, Walk
 from baselines.core import Problem
-from conwip_gym import Instance
 from conwip_gym.kernels import LANES, fill, kernel
 from conwip_gym.support import Array
 
@@ -26,21 +25,21 @@ _TIDY_EVERY = 80  # Depths. Each stretch is a lesson of its own, which costs tor
 _GUMBEL = np.random.default_rng(0).gumbel(size=(1024, LANES, LANES))
 
 
-def explore(guide: Guide, line: Instance, rng: np.random.Generator) -> tuple[list[Lesson], Array]:
+def explore(guide: Guide, problem: Problem, rng: np.random.Generator) -> tuple[list[Lesson], Array]:
     """Examples from some depths, and the gradient of a Huber loss by each of their keys, (examples, 16)."""
-    problem, depths = Problem.of(line), line.jobs - 1
+    turn = int(len(problem.times) * rng.uniform(*_TURNS)) if problem.terms.plain and rng.random() < _TURNING else 0
+    walk = Walk(guide.weights, problem, turn, _TIDY_EVERY)
+    depths = walk.guided
     if not depths:
         return [], np.zeros((0, LANES), np.float32)
-    turn = int(line.jobs * rng.uniform(*_TURNS)) if problem.terms.plain and rng.random() < _TURNING else 0
-    walk = Walk(guide.weights, problem, turn, _TIDY_EVERY)
     wanted = rng.permutation(depths) < max(_FEWEST_EXAMPLES, depths // _JOBS_PER_EXAMPLE)
     temperature = walk.backlog.temperature
     scales = temperature * np.where(rng.random((depths, LANES, 1)) < _WILD_SHARE, _WILD_NOISE, _NOISE)
     noise = -scales * _GUMBEL[rng.integers(len(_GUMBEL), size=depths)]
     rules = np.full(depths, APART)
     rules[0] = SIBLINGS
-    layer, lessons, trails = walk.only(walk.root, np.zeros(LANES, np.int64)), [], []
-    while walk.left > 1:
+    layer, lessons, trails = walk.abreast(), [], []
+    while walk.guided:
         part, columns = slice(walk.depth, walk.depth + walk.clear_way), walk.workspace.columns
         examples = Examples.empty(walk.workspace, wanted[part])
         layer, trail = walk.stride(layer, Course(rules[part], noise[part]), examples)

@@ -55,7 +55,7 @@ class Inputs:
             if given.get("hidden", self.start.hidden) != self.start.hidden:
                 raise ValueError(f"the agent to start from has hidden={self.start.hidden}, not {given['hidden']}")
             defaults |= _FINE_TUNING | {"hidden": self.start.hidden}
-            if self.start._model.guide is not None:
+            if self.start._model.guides:
                 defaults |= _GUIDE_FINE_TUNING
         if self.lines:
             for name in given.keys() & {"jobs", "machines", "generator", *FIELDS}:
@@ -65,7 +65,10 @@ class Inputs:
             defaults["jobs"], defaults["machines"] = (
                 (min(x), max(x)) for x in zip(*(x.times.shape for x in self.lines), strict=True)
             )
-        return Settings(**defaults | given)
+        settings = Settings(**defaults | given)
+        if settings.specialists and not settings.guide:
+            raise ValueError("specialists are guides, so they need a share of the budget; set guide")
+        return settings
 
     def are_plain(self, settings: Settings) -> bool:
         """Whether the policy can do with version 1 of the features."""

@@ -17,19 +17,19 @@ from agents._agent import Agent
 from agents._settings import Settings
 from agents.adapters import SequencerPolicy, TorchGuide
 from agents.network import Model
-from agents.network.guide import Guide, Widths
+from agents.network.guide import GUIDES, Guide
 from agents.network.scorer import Scorer
-from agents.training.guiding import GuideStage
+from agents.training.guiding import GuideStage, first_networks
 from agents.training.inputs import Inputs
 from agents.training.ppo import PPOStage
 from agents.training.refine import Refiner
-from agents.training.run_folder import BOARD, RunFolder, claim, what_to_run
+from agents.training.run_folder import BOARD, GUIDES_FORMAT, RunFolder, claim, what_to_run
 from agents.training.validation import Validation, generated_lines
 from conwip_gym.kernels import clock
-from conwip_gym.support import on_interrupt
+from conwip_gym.support import Array, on_interrupt
 
-_VALIDATIONS = 20  # A run has at least this many validations and checkpoints,
-_CHECKPOINT_SECONDS, _VALIDATING_SHARE = 60, 0.02  # and one a minute unless they would take more than this of its time.
+_VALIDATIONS = 20  # A short run has so many validations and checkpoints.
+_CHECKPOINT_SECONDS, _VALIDATING_SHARE = 60, 0.04  # A long one has one a minute, or as many as this of its time allows.
 _TRAINING_STREAM = 1
 
 
@@ -41,14 +41,12 @@ class _Run:
         self.policy = cast(SequencerPolicy, self.ppo.model.policy)
         self.refiner = Refiner(self.policy.network, draw)
         self.optimizers = [*self.ppo.optimizers, *self.refiner.optimizers]
-        given = inputs.start._model.guide if inputs.start else None
-        self.guiding, self.has_guide = None, given is not None
+        given = inputs.start._model.guides if inputs.start else {}
+        self.guiding, self.has_guides = None, bool(given)
         if settings.guide or given:
-            network = TorchGuide(given.widths if given else Widths())
-            if given:
-                network.load_state_dict({name: torch.from_numpy(array) for name, array in given.named.items()})
-            self.guiding = GuideStage(network, draw, str(self.policy.device), settings.threads)
-            self.optimizers.append(self.guiding.optimizer)
+            networks = first_networks(given, settings.specialists)
+            self.guiding = GuideStage(networks, draw, str(self.policy.device), settings.threads)
+            self.optimizers += self.guiding.optimizers.values()
         self.rng = np.random.default_rng([_TRAINING_STREAM, settings.seed, _TRAINING_STREAM])
         self.validation = Validation(held_out or generated_lines(settings), with_cost=not plain)
         self.curve: list[dict[str, Any]] = []
@@ -57,22 +55,27 @@ class _Run:
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         self.policy.network.load_state_dict(checkpoint["network"])
-        if self.guiding and "guide" in checkpoint:
-            self.guiding.network.load_state_dict(checkpoint["guide"])
-            self.has_guide = True
-        for optimizer, state in zip(self.optimizers, checkpoint["optimizers"], strict=True):
+        states, guides = checkpoint["optimizers"], [name for name in GUIDES if name in checkpoint]
+        if self.guiding:
+            self.has_guides = bool(guides)
+            for name in guides:
+                self.guiding.networks[name].begun_as(Guide(_arrays(checkpoint[name])))
+            if checkpoint["format"] < GUIDES_FORMAT:  # Its guide had fewer inputs, so that optimizer begins anew.
+                states[-1] = self.optimizers[-1].state_dict()
+        for optimizer, state in zip(self.optimizers, states, strict=True):
             optimizer.load_state_dict(state)
         self.rng.bit_generator.state, self.curve = checkpoint["rng"], checkpoint["curve"]
         self.steps, self.seconds = self.curve[-1]["steps"], self.curve[-1]["seconds"]
         self._keep_if_best()
 
-    def weights(self) -> dict[str, Any]:
-        guide = {"guide": self.guiding.network.state_dict()} if self.guiding and self.has_guide else {}
-        return {"network": self.policy.network.state_dict(), **guide}
+    @property
+    def guides(self) -> dict[str, TorchGuide]:
+        """Those that are given, or have begun to learn."""
+        return self.guiding.networks if self.guiding and self.has_guides else {}
 
     def agent(self) -> Agent:
-        arrays = [{name: x.cpu().numpy() for name, x in part.items()} for part in self.weights().values()]
-        return Agent(Model(Scorer(arrays[0]), *map(Guide, arrays[1:])).named)
+        guides = {name: network.as_guide() for name, network in self.guides.items()}
+        return Agent(Model(Scorer(_arrays(self.policy.network.state_dict())), guides).named)
 
     @property
     def done(self) -> float:
@@ -94,14 +97,20 @@ class _Run:
             return "refine"
         torch.set_num_threads(1)  # The cores go to the stage's processes.
         self.steps += self.guiding.update(self.rng, rate * (1 - self.done) / (1 - guiding_from))
-        self.has_guide = True
+        self.has_guides = True
         return "guide"
 
     def checkpoint(self, stage: str) -> None:
         scores = self.validation.score(self.agent())
         self.curve.append({"steps": self.steps, "seconds": round(self.seconds, 2), "stage": stage, **scores})
         optimizers = [optimizer.state_dict() for optimizer in self.optimizers]
-        state = {**self.weights(), "optimizers": optimizers, "curve": self.curve}
+        weights = {name: x.state_dict() for name, x in {"network": self.policy.network, **self.guides}.items()}
+        state = {
+            "format": GUIDES_FORMAT if self.guiding else 1,
+            **weights,
+            "optimizers": optimizers,
+            "curve": self.curve,
+        }
         self.folder.save_checkpoint({**state, "rng": self.rng.bit_generator.state})
         self._keep_if_best()
         if self._board is None:  # Not before, since the folder may have held another run until now.
@@ -148,7 +157,8 @@ def _loop(run: _Run, bar: Progress, stop: threading.Event) -> None:
     while run.done < 1:
         stage = run.update()
         run.seconds = clock() - started
-        due = run.done - saved_share > 1 / _VALIDATIONS or run.seconds - saved_seconds > pause
+        since = run.seconds - saved_seconds
+        due = run.done - saved_share > 1 / _VALIDATIONS if since < _CHECKPOINT_SECONDS else since > pause
         stopping = stop.is_set()
         if due or stopping or run.done >= 1:
             run.checkpoint(stage)
@@ -159,6 +169,10 @@ def _loop(run: _Run, bar: Progress, stop: threading.Event) -> None:
         bar.update(task, completed=run.done)
         if stopping:
             raise KeyboardInterrupt
+
+
+def _arrays(state: dict[str, torch.Tensor]) -> dict[str, Array]:
+    return {name: tensor.cpu().numpy() for name, tensor in state.items()}
 
 
 def _check_device(device: str) -> None:

@@ -21,9 +21,9 @@ from agents.training.inputs import Inputs
 from conwip_gym.support import check_format, exclusive, write_atomically
 
 # A run is written in the lowest format that holds it, so that earlier releases read what they can: 2 has `Inputs` of
-# the user's, and 3 has the later settings, or lines or a start with further fields.
-FORMAT = 3
-_LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "objective", *FIELDS)}
+# the user's, 3 has the later settings, or lines or a start with further fields, and 4 has today's guides.
+FORMAT = GUIDES_FORMAT = 4
+_LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "specialists", "objective", *FIELDS)}
 _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
@@ -50,7 +50,7 @@ class RunFolder:
             self._write_settings()
             self._holds_old_run = False
         buffer, text = io.BytesIO(), io.StringIO()
-        torch.save({"format": 1, **checkpoint}, buffer)
+        torch.save(checkpoint, buffer)
         write_atomically(self.path / _CHECKPOINT, buffer.getvalue())
         writer = csv.DictWriter(text, list(checkpoint["curve"][0]), lineterminator="\n")
         writer.writeheader()
@@ -62,7 +62,9 @@ class RunFolder:
         head: dict[str, Any] = {"format": 2, "inputs": names} if names else {"format": 1}
         settings = {name: x for name, x in self._settings.items() if (name, x) not in _LATER_SETTINGS.items()}
         if settings.keys() & _LATER_SETTINGS.keys() or not self._inputs.are_plain(Settings(**settings)):
-            head["format"] = FORMAT
+            head["format"] = 3
+        if self._settings["guide"] or (self._inputs.start and self._inputs.start._model.guides):
+            head["format"] = GUIDES_FORMAT
         text = json.dumps({**head, "settings": settings}, indent=2)
         write_atomically(self.path / _SETTINGS, f"{text}\n".encode())
 

@@ -14,7 +14,8 @@ _STREAM = 2
 def generated_lines(settings: Settings) -> list[Instance]:
     """Instances from the training distribution, on a random stream of their own."""
     rng = np.random.default_rng([_STREAM, settings.seed, _STREAM])
-    return [settings.draw(rng) for _ in range(_LINES_OF_A_MIX if settings.objective == "mix" else _LINES)]
+    is_mix = settings.objective == "mix" or settings.specialists
+    return [settings.draw(rng) for _ in range(_LINES_OF_A_MIX if is_mix else _LINES)]
 
 
 class Validation:

@@ -20,9 +20,11 @@ from agents.network.guide.names import (
     TERMS_AT,
     TRAITS,
 )
+from agents.network.guide.shapes import WITH_BIAS, Widths, embedded, layout_of
+from agents.network.guide.specialists import EVEN, GENERAL, GUIDES, UNEVEN, guide_for
 from agents.network.guide.strides import APART, SIBLINGS, Course, Trail
 from agents.network.guide.walk import Walk, exists
-from agents.network.guide.weights import CAP, WITH_BIAS, Guide, Widths, matrix_shapes
+from agents.network.guide.weights import CAP, Guide
 
 __all__ = [
     "APART",
@@ -31,6 +33,9 @@ __all__ = [
     "CHANNELS",
     "CHANNELS_AT",
     "DELAY",
+    "EVEN",
+    "GENERAL",
+    "GUIDES",
     "LAYER_BIASES_AT",
     "MARK",
     "PRICE",
@@ -41,6 +46,7 @@ __all__ = [
     "TERMS",
     "TERMS_AT",
     "TRAITS",
+    "UNEVEN",
     "WINDOW",
     "WITH_BIAS",
     "Course",
@@ -51,6 +57,8 @@ __all__ = [
     "Walk",
     "Widths",
     "costs",
+    "embedded",
     "exists",
-    "matrix_shapes",
+    "guide_for",
+    "layout_of",
 ]

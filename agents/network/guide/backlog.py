@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.network.guide.names import FIXED_JOB_FEATURES
+from agents.network.guide.names import FIXED_JOB_FEATURES, PYRAMIDS
 from baselines.core import Problem
 from conwip_gym.features import numbered
 from conwip_gym.kernels import aligned, kernel, padded
@@ -32,6 +32,8 @@ class Columns(NamedTuple):
     setups: Array  # (families + 1, machines, columns) from a family to each column; empty without set-ups
     nearness: Array  # (3, families + 1, columns) near 1 for a short set-up between a family and each column
     machines: Array  # (2, machines) each one's usual set-up, and the share of the jobs that skip it
+    by_size: Array  # The columns from the smallest job up, without the padding.
+    rising: Array  # (PYRAMIDS, columns) in that order, 1 where the job comes before the peak
 
 
 class Backlog:
@@ -84,7 +86,7 @@ class Backlog:
             families = fields[FIELD.family].astype(np.int64)
             setups, nearness = self._setups[:, families].transpose(0, 2, 1), self._nearness(families)
         tables = times, _profiles(excess), np.vstack([fields, _fixed_features(times, excess)]), setups, nearness
-        return Columns._make([kinds, self._marks[kinds], *map(in_vectors, tables), machines])
+        return Columns._make([kinds, self._marks[kinds], *map(in_vectors, tables), machines, *_pyramids(times)])
 
     def _nearness(self, families: Array) -> Array:
         same = np.arange(len(self._mean_setups))[:, None] == families
@@ -152,6 +154,17 @@ def _dispatch(order: Array, release: Array, due: Array, weights: Array, times: A
             order[other] = order[other - 1]
         order[position] = chosen
         now = max(now, release[chosen]) + times[chosen] * counts[chosen]
+
+
+def _pyramids(times: Array) -> tuple[Array, Array]:
+    """Before the peak come none, all, some by their rank, or, as in Johnson's rule, those that are quicker at first."""
+    by_size = np.argsort(times.sum(axis=0), kind="stable")
+    along, rank = np.linspace(-1, 1, len(times)), np.arange(len(by_size))[::-1]
+    by_rank = rank < 0, rank >= 0, rank % 2 == 0, rank % 2 == 1, rank % 4 == 1, rank % 4 != 1
+    by_slope = ((slope[:, None] * times[:, by_size]).sum(axis=0) > 0 for slope in (along, along**5))
+    rising = np.array([*by_rank, *by_slope], np.float32)
+    assert len(rising) == PYRAMIDS
+    return by_size, rising
 
 
 def _profiles(excess: Array) -> Array:

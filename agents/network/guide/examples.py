@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.network.guide.block import gather
 from agents.network.guide.layers import NUMBER, Layer, Step
 from agents.network.guide.names import (
     JOB_FEATURES,
@@ -17,7 +18,7 @@ from agents.network.guide.outlook import SCALAR
 from agents.network.guide.plan import ROW
 from agents.network.guide.ranking import Workspace
 from agents.network.guide.scoring import child_keys
-from agents.network.guide.states import FAR, NEAR, describe, gather
+from agents.network.guide.states import FAR, NEAR, describe
 from conwip_gym.kernels import LANES, aligned_floats, copy, kernel
 from conwip_gym.support import Array
 
@@ -107,8 +108,8 @@ def record(step: Step, workspace: Workspace, layer: Layer, moves: Array, depth: 
     shape, columns, block, outlook = workspace.shape, workspace.columns, workspace.block, workspace.outlook
     _record_layer(workspace, slot, out)
     for lane in range(LANES):
-        gather(layer.numbers[moves[lane] // width], lane, block)
-    describe(shape, step, outlook.scalars[SCALAR.opening], outlook.scalars[SCALAR.families_left], block)
+        gather(shape, step, layer, moves[lane] // width, lane, block)
+    describe(shape, step, columns, outlook.scalars[SCALAR.opening], outlook.scalars[SCALAR.families_left], block)
     for lane in range(LANES):
         parent, column = moves[lane] // width, moves[lane] % width
         first, terms = column - column % LANES, workspace.judgement.terms

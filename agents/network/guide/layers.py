@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.network.guide.backlog import FIELD, LONGEST, Backlog, Columns
+from agents.network.guide.specialists import EVEN, GENERAL, UNEVEN, speciality
 from baselines.core import Problem
 from conwip_gym.features import numbered
 from conwip_gym.kernels import (
@@ -31,6 +32,7 @@ NUMBER = numbered(
     "charged", "family", "families_left", "family_left", "last_work", "most_work", "least_work", "work_squares", "near"
 )
 MARK = numbered("jobs", "last", "before_last")  # Columns of `Layer.marks`.
+_PYRAMIDS_FROM = {GENERAL: 0, EVEN: 32, UNEVEN: 128}  # Among more jobs they take time, and say little.
 
 
 class Shape(NamedTuple):
@@ -39,6 +41,8 @@ class Shape(NamedTuple):
     cards: int  # 1 where they cannot bind; that card is then always free.
     binding: bool
     is_sum: bool
+    has_releases: bool
+    pyramids_from: int  # States with no more jobs left than this are described by pyramids too.
     # Where these start in a row. An end has when each machine and each card is free; position k takes card k % cards.
     far: int
     work: int  # What each machine has left,
@@ -51,7 +55,9 @@ class Shape(NamedTuple):
         cards = problem.cards if binding else 1
         far = NUMBER.near + machines + cards
         work = far + machines + cards
-        return cls(jobs, machines, cards, binding, problem.charges is not None, far, work, work + machines)
+        is_sum, has_releases = problem.charges is not None, bool(problem.delays and problem.delays.release.any())
+        pyramids_from = _PYRAMIDS_FROM[speciality(problem)]
+        return cls(jobs, machines, cards, binding, is_sum, has_releases, pyramids_from, far, work, work + machines)
 
 
 class Step(NamedTuple):

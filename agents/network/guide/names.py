@@ -2,6 +2,9 @@
 
 from conwip_gym.features import numbered
 
+PYRAMIDS = 8  # Ways to order the unplaced jobs; see `pyramids.py`.
+_PYRAMID_NAMES = tuple(f"pyramid_{pyramid}" for pyramid in range(PYRAMIDS))
+
 # Of a state at each machine:
 _MACHINE_NAMES = (
     "gap",  # How much later than the machine before it this one is free, beyond a mean time.
@@ -13,6 +16,7 @@ _MACHINE_NAMES = (
     "spread",  # and their variance.
     "far_gap",  # The gap at the other end of the sequence.
     *("large_queue", "far_large_queue"),  # At each end, the queue for a job as large as the largest that is left.
+    *_PYRAMID_NAMES,  # Its slack in each.
 )
 MACHINE, MACHINE_FEATURES = numbered(*_MACHINE_NAMES), len(_MACHINE_NAMES)
 
@@ -31,6 +35,8 @@ _STATE_NAMES = (
     *("last_work", "most_work", "least_work", "work_spread"),  # The mean time of the last job, and of those left.
     "families_left",  # How many families are still to be set up, against the other states.
     "family_goes_on",  # Whether jobs of the last job's family are left.
+    *_PYRAMID_NAMES,  # The makespan of each.
+    *("best_pyramid", "mean_pyramid", "pyramid_above_bound", "pyramid_spread"),
 )
 STATE, STATE_FEATURES = numbered(*_STATE_NAMES), len(_STATE_NAMES)
 TRAITS = 4

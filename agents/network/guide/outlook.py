@@ -11,6 +11,7 @@ import numpy as np
 
 from agents.network.dense import dense
 from agents.network.guide.backlog import Columns
+from agents.network.guide.block import Block, gather, put_soft, row
 from agents.network.guide.layers import NUMBER, Layer, Shape, Step
 from agents.network.guide.names import (
     ADVICE,
@@ -31,8 +32,9 @@ from agents.network.guide.names import (
 )
 from agents.network.guide.plan import ROW, Plan, earliest_release, lay_out, soft
 from agents.network.guide.products import activate, add_product
-from agents.network.guide.states import Block, describe, gather, put_soft, row
-from agents.network.guide.weights import CAP, JobWeights, LayerWeights, Widths
+from agents.network.guide.shapes import Widths
+from agents.network.guide.states import describe
+from agents.network.guide.weights import CAP, JobWeights, LayerWeights
 from conwip_gym.features import numbered
 from conwip_gym.kernels import (
     LANES,
@@ -98,11 +100,11 @@ def _average(lanes: Array, count: int, out: Array) -> None:
 
 
 @kernel
-def _sample(layer: Layer, block: Block, unplaced: Array) -> None:
+def _sample(shape: Shape, step: Step, layer: Layer, block: Block, unplaced: Array) -> None:
     fill(unplaced, 0.0)
     for lane in range(LANES):
         state = lane * len(layer.numbers) // LANES
-        gather(layer.numbers[state], lane, block)
+        gather(shape, step, layer, state, lane, block)
         for first in range(0, len(unplaced), LANES):
             store(unplaced, first, load(unplaced, first) + load(layer.unplaced[state], first) * (1 / LANES))
 
@@ -230,13 +232,13 @@ def look_out(
 ) -> None:
     """Fill `plan` and `out`. `block` is scratch."""
     scalars = out.scalars
-    _sample(layer, block, plan.rows[ROW.unplaced])
+    _sample(shape, step, layer, block, plan.rows[ROW.unplaced])
     _average(block.numbers, len(out.means), out.means)
     opening = earliest_release(columns, plan)
     families_left = (
         out.means[NUMBER.families_left] - lane_sum(minimum(row(block.numbers, NUMBER.family_left), 1)) / LANES
     )
-    describe(shape, step, opening, families_left, block)
+    describe(shape, step, columns, opening, families_left, block)
     _average(block.whole, STATE_FEATURES, out.features)
     _average(block.card_clocks, 2, scalars[SCALAR.near_cards :])
     _describe_places(shape, step, columns, block, out)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.network.guide.backlog import FIELD, NEARNESS, Columns
+from agents.network.guide.block import put_soft, row
 from agents.network.guide.layers import NUMBER, Shape, Step
 from agents.network.guide.names import CHANNELS, FIXED_JOB_FEATURES, JOB, JOB_FEATURES, LAYER
-from agents.network.guide.states import put_soft, row
 from conwip_gym.features import numbered
 from conwip_gym.kernels import LANES, aligned_floats, fill, kernel, lane_sum, load, maximum, minimum, splat, store
 from conwip_gym.support import Array

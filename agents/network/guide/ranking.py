@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.network.guide.backlog import WINDOW, Backlog, Columns
+from agents.network.guide.block import Block
 from agents.network.guide.layers import Layer, Shape, Step
 from agents.network.guide.names import STAGE_FEATURES
 from agents.network.guide.outlook import Outlook, look_out
 from agents.network.guide.plan import Plan
 from agents.network.guide.scoring import Judgement, judge
-from agents.network.guide.states import Block
 from agents.network.guide.weights import Weights
 from baselines.core import Problem
 from conwip_gym.kernels import kernel
@@ -33,9 +33,8 @@ class Workspace(NamedTuple):
     def of(cls, shape: Shape, stages: Array, backlog: Backlog, weights: Weights, columns: Columns) -> "Workspace":
         width, widths = columns.times.shape[1], weights.widths
         scratch = Plan.empty(width), Outlook.empty(shape, widths, width), Judgement.empty(shape, widths, width)
-        return cls(
-            shape, stages, backlog.setup_scale, backlog.temperature, weights, columns, Block.empty(shape), *scratch
-        )
+        block = Block.empty(shape, width)
+        return cls(shape, stages, backlog.setup_scale, backlog.temperature, weights, columns, block, *scratch)
 
 
 @kernel
@@ -48,16 +47,15 @@ def rank(step: Step, workspace: Workspace, layer: Layer, keys: Array, moves: Arr
     judge(shape, step, weights.state, columns, plan, outlook, layer, block, judgement, keys, moves)
 
 
-def stages_of(problem: Problem, turn: int) -> Array:
+def stages_of(problem: Problem, shape: Shape, turn: int) -> Array:
     """What the size of the line and the depth alone decide."""
     (jobs, machines), cards = problem.times.shape, problem.cards
     left = np.arange(jobs + 1)
     placed = jobs - left
     far, to_turn = (placed >= turn) * turn, np.maximum(turn - placed, 0)
     near, binding = placed - far, cards < jobs
-    has_releases = problem.delays is not None and problem.delays.release.any()
     columns = [
-        *(problem.objective == "flow-time", problem.objective == "tardiness", problem.has_setups, has_releases),
+        *(problem.objective == "flow-time", problem.objective == "tardiness", problem.has_setups, shape.has_releases),
         *(
             _soft(np.sqrt(np.minimum(left, WINDOW)), 6) - 1,
             4 / (1 + left),

@@ -10,13 +10,15 @@ import numpy as np
 
 from agents.network.dense import dense
 from agents.network.guide.backlog import FIELD, Columns
+from agents.network.guide.block import Block, gather, row
 from agents.network.guide.layers import NUMBER, Layer, Shape, Step
 from agents.network.guide.names import ADVICE, BIASES_AT, PRICE, STATE_FEATURES, TERM, TERMS, TERMS_AT, TRAITS, WHOLE
 from agents.network.guide.outlook import SCALAR, Outlook
 from agents.network.guide.plan import ROW, Plan, soft
 from agents.network.guide.products import activate
-from agents.network.guide.states import FAR, NEAR, Block, describe, gather, row
-from agents.network.guide.weights import StateWeights, Widths
+from agents.network.guide.shapes import Widths
+from agents.network.guide.states import FAR, NEAR, describe
+from agents.network.guide.weights import StateWeights
 from conwip_gym.kernels import (
     LANES,
     aligned_floats,
@@ -228,15 +230,15 @@ def judge(
     for low in range(0, count, LANES):
         lanes = min(LANES, count - low)
         for lane in range(lanes):
-            gather(layer.numbers[low + lane], lane, block)
+            gather(shape, step, layer, low + lane, lane, block)
             _sum_prices(layer.unplaced[low + lane], plan, outlook, lane, block, judgement)
-        describe(shape, step, outlook.scalars[SCALAR.opening], outlook.scalars[SCALAR.families_left], block)
+        describe(shape, step, columns, outlook.scalars[SCALAR.opening], outlook.scalars[SCALAR.families_left], block)
         _sweep(weights, outlook, block, judgement)
         _add_known_parts(shape, outlook, block, judgement)
         for lane in range(lanes):
             state = low + lane
             numbers, unplaced = layer.numbers[state], layer.unplaced[state]
-            horizon = _horizon(shape, columns, numbers, unplaced)
+            horizon = _horizon(shape, columns, numbers, unplaced) if shape.has_releases else np.inf
             for first in range(0, width, LANES):
                 found = child_keys(shape, step, columns, outlook, block, judgement.terms, numbers, lane, first, None)
                 found = minimum(found, NO_CHILD / 2)  # This also replaces one that is no number.

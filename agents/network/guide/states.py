@@ -1,48 +1,17 @@
 """The features of 16 states at once, each in a vector lane of its own."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
+from agents.network.guide.backlog import Columns
+from agents.network.guide.block import Block, put_soft, row
 from agents.network.guide.layers import NUMBER, Shape, Step
-from agents.network.guide.names import MACHINE, MACHINE_FEATURES, STATE, STATE_FEATURES, TRAITS
-from conwip_gym.kernels import LANES, aligned_floats, kernel, load, maximum, minimum, splat, store
-from conwip_gym.support import Array
+from agents.network.guide.names import MACHINE, STATE
+from agents.network.guide.pyramids import describe_pyramids
+from conwip_gym.kernels import LANES, kernel, maximum, minimum, splat, store
 
 NEAR, FAR = range(2)
 _HEADWAYS = 3
-
-
-class Block(NamedTuple):
-    """The last axis of each array has the 16 states."""
-
-    numbers: Array  # Their rows of `Layer.numbers`.
-    machines: Array  # (machines, MACHINE_FEATURES, 16)
-    whole: Array  # (STATE_FEATURES + TRAITS, 16)
-    rest: Array  # (machines, 16) what follows each machine's next start, less the largest bound
-    card_clocks: Array  # (2, 16) at each end, the mean of when the cards can be used again
-
-    @classmethod
-    def empty(cls, shape: Shape) -> "Block":
-        numbers, machines = shape.squares + shape.machines, shape.machines
-        sizes = (numbers,), (machines, MACHINE_FEATURES), (STATE_FEATURES + TRAITS,), (machines,), (2,)
-        return cls._make(aligned_floats(*((*size, LANES) for size in sizes)))
-
-
-@kernel
-def row(array: Array, index: int) -> Any:
-    return load(array, index * LANES)
-
-
-@kernel
-def put_soft(out: Array, index: int, values: Any, scale: float) -> None:
-    """About `values / scale` near zero, and never beyond 4 either way."""
-    store(out, index * LANES, values * 4 / (maximum(values, 0 - values) + 4 * scale))
-
-
-@kernel
-def gather(numbers: Array, lane: int, block: Block) -> None:
-    for index in range(len(numbers)):
-        block.numbers[index, lane] = numbers[index]
 
 
 @kernel
@@ -145,7 +114,7 @@ def _describe_cards(shape: Shape, step: Step, now: Any, largest: Any, way: Any, 
 
 
 @kernel
-def describe(shape: Shape, step: Step, opening: float, families_left: float, block: Block) -> None:
+def describe(shape: Shape, step: Step, columns: Columns, opening: float, families_left: float, block: Block) -> None:
     """Fill `block` from its numbers. No job is released before `opening`; `families_left` is the layer's mean."""
     numbers, out = block.numbers, block.whole
     card_back = row(numbers, NUMBER.near + shape.machines + step.near % shape.cards)
@@ -156,6 +125,8 @@ def describe(shape: Shape, step: Step, opening: float, families_left: float, blo
     _describe_work(shape, step, now, way, block)
     if shape.binding:
         _describe_cards(shape, step, now, largest, way, reach, block)
+    if step.left <= shape.pyramids_from:
+        describe_pyramids(shape, step, columns, largest, block)
     goes_on = minimum(row(numbers, NUMBER.family_left), 1)
     put_soft(out, STATE.imbalance, largest - mean, reach)
     put_soft(out, STATE.line_fill, row(numbers, NUMBER.near + shape.machines - 1) - now - way, 0.3 * shape.machines)

@@ -99,7 +99,7 @@ def stride(
     trail: Trail,
     examples: Any,
 ) -> None:
-    """Go down `len(course.rules)` depths, each with two jobs left or more. The layers take turns to hold the states.
+    """Go down `len(course.rules)` depths, none of them the last. The layers take turns to hold the states.
 
     `examples` is `None`, or `Examples` to fill.
     """

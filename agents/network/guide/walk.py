@@ -16,6 +16,7 @@ from conwip_gym.kernels import LANES
 from conwip_gym.support import Array
 
 _TIDY_EVERY, _WORTH_DROPPING = 32, 0.1  # Depths; the share of the columns that no state needs any more.
+_LAST_JOBS = 2  # With so few left, each child is as good as a whole sequence, so its key is its cost.
 
 
 class Shortlists(NamedTuple):
@@ -31,7 +32,7 @@ class Walk:
     def __init__(self, weights: Weights, problem: Problem, turn: int = 0, tidy_every: int = _TIDY_EVERY) -> None:
         self.shape, self.backlog = Shape.of(problem), Backlog(problem)
         self.depths, self.depth = len(problem.times) - problem.fixed, 0
-        self._weights, self._stages = weights, stages_of(problem, turn)
+        self._weights, self._stages = weights, stages_of(problem, self.shape, turn)
         self._prefix, self._turn, self._tidy_every = problem.prefix, turn, tidy_every
         self._history: list[tuple[Array, Array]] = []  # For each depth, each state's parent and its newest kind.
         self._waiting = 0  # The first kind that has had no column yet.
@@ -42,16 +43,19 @@ class Walk:
         return self.depths - self.depth
 
     @property
+    def guided(self) -> int:
+        """How many more depths need the guide."""
+        return max(self.left - _LAST_JOBS, 0)
+
+    @property
     def clear_way(self) -> int:
         """How many depths `stride` may take at once."""
         to_turn = self._turn - self.depth if self._turn > self.depth else self.left
-        return min(self.left - 1, to_turn, self._tidy_every - self.depth % self._tidy_every)
+        return min(self.guided, to_turn, self._tidy_every - self.depth % self._tidy_every)
 
     def shortlists(self, layer: Layer, length: int) -> Shortlists:
-        """With one job left, the keys are the costs themselves."""
-        if self.left == 1:
-            moves = np.flatnonzero(layer.unplaced)
-            return Shortlists(costs(self.shape, self._children(layer, moves))[:, None], moves[:, None])
+        if not self.guided:
+            return Shortlists._make(array[:, :length] for array in self._endings(layer))
         size = len(layer.numbers), min(length, len(self.workspace.columns.kinds))
         keys, moves = np.empty(size, np.float32), np.empty(size, np.int64)
         rank(self._step, self.workspace, layer, keys, moves)
@@ -73,6 +77,18 @@ class Walk:
         stride(self._step, self.workspace, course, *layers, Choices.empty(), trail, examples)
         self._history += zip(trail.parents, trail.kinds, strict=True)
         return self._arrive(layers[len(course.rules) % 2]), trail
+
+    def abreast(self) -> Layer:
+        """The root 16 times, for `stride`."""
+        return self.only(self.root, np.zeros(LANES, np.int64))
+
+    def best_ending(self, layer: Layer) -> Array:
+        """The best sequence that a layer leads to, once the guide is no longer needed."""
+        assert not self.guided
+        while self.left:
+            keys, moves = self.shortlists(layer, 1)
+            layer = self.branch(layer, moves[keys.argmin()])
+        return self.sequence(0)
 
     def only(self, layer: Layer, states: Array) -> Layer:
         """Go on with some states of the last layer alone."""
@@ -102,10 +118,24 @@ class Walk:
     def _step(self) -> Step:
         return Step(self.depth - self._turn if self._backwards else len(self._prefix) + self.depth, self.left)
 
-    def _children(self, layer: Layer, moves: Array) -> Layer:
-        children = _room_for(len(moves), layer)
-        make_children(self.shape, self._step, self.workspace.columns, layer, moves, children)
+    def _children(self, layer: Layer, moves: Array, ahead: int = 0) -> Layer:
+        """`layer` is so many depths `ahead` of the walk."""
+        children, step = _room_for(len(moves), layer), Step(self._step.near + ahead, self.left - ahead)
+        make_children(self.shape, step, self.workspace.columns, layer, moves, children)
         return children
+
+    def _endings(self, layer: Layer) -> Shortlists:
+        """Each state's first and last column that has a job left, by the cost of going on with it."""
+        there, (count, width) = layer.unplaced > 0, layer.unplaced.shape
+        first, last = there.argmax(axis=1), width - 1 - there[:, ::-1].argmax(axis=1)
+        moves = np.column_stack([first, last]) + width * np.arange(count)[:, None]
+        layer = self._children(layer, moves.ravel())
+        if self.left > 1:
+            layer = self._children(layer, np.flatnonzero(layer.unplaced), ahead=1)
+        keys = costs(self.shape, layer).reshape(moves.shape).copy()
+        keys[first == last, 1] = NO_CHILD
+        order = np.argsort(keys, axis=1, kind="stable")
+        return Shortlists(np.take_along_axis(keys, order, 1), np.take_along_axis(moves, order, 1))
 
     def _arrive(self, layer: Layer) -> Layer:
         """At the turn, and now and then, drop the columns that every state has placed and let waiting kinds in."""

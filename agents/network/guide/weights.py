@@ -1,78 +1,19 @@
-"""The shapes of the guide's networks, and their weights as the kernels read them."""
+"""The guide's weights, checked and as the kernels read them."""
 
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from agents.network.dense import as_panels
 from agents.network.guide.backlog import in_vectors
-from agents.network.guide.names import (
-    BIASES_AT,
-    JOB_FEATURES,
-    LAYER_BIASES_AT,
-    LAYER_FEATURES,
-    MACHINE_FEATURES,
-    PLACE_FEATURES,
-    STATE_FEATURES,
-    TERMS,
-    TRAITS,
-)
+from agents.network.guide.shapes import Widths, embedded, layout_of, weight_shapes, widths_of
 from conwip_gym.kernels import LANES
 from conwip_gym.support import Array
 
 CAP = 6.0  # Of every hidden unit, so that a sweep over any number of machines stays finite.
-
-
-class Widths(NamedTuple):
-    """Of the hidden layers, in multiples of 16."""
-
-    state: int = 32
-    head: int = 64
-    layer: int = 64
-    job: int = 48
-
-
-def matrix_shapes(widths: Widths) -> dict[str, tuple[int, int]]:
-    """Outputs and inputs."""
-    state, head, layer, job = widths
-    return {
-        "layer_context": (layer, LAYER_FEATURES),
-        "layer_steer": (2 * layer, layer),
-        "layer_up": (layer, PLACE_FEATURES + layer),
-        "layer_down": (layer, 2 * layer),
-        "layer_advice": (BIASES_AT + 2 * state, layer),
-        "layer_summary": (layer, 2 * layer),
-        "layer_whole": (LAYER_BIASES_AT + job + head, layer),
-        "job_first": (job, JOB_FEATURES),
-        "job_pool": (job + head, 2 * job),
-        "job_second": (job, job),
-        "job_price": (TERMS, job),
-        "state_start": (2 * state, STATE_FEATURES + TRAITS),
-        "state_up": (state, MACHINE_FEATURES + state),
-        "state_down": (state, 2 * state),
-        "state_terms": (TERMS, state),
-        "state_head": (head, 2 * state + STATE_FEATURES + TRAITS),
-        "state_whole": (TERMS, head),
-    }
-
-
-# The others get their biases from a network that ran before.
-WITH_BIAS = (
-    *("layer_context", "layer_steer", "layer_advice", "layer_summary", "layer_whole"),
-    *("job_price", "state_start", "state_whole"),
-)
 _FOR_ONE_VECTOR = ("layer_", "job_pool")
-
-
-def weight_shapes(widths: Widths) -> dict[str, tuple[int, ...]]:
-    matrices = matrix_shapes(widths)
-    biases = {f"{name}.bias": matrices[name][:1] for name in WITH_BIAS}
-    return {**{f"{name}.weight": shape for name, shape in matrices.items()}, **biases}
-
-
-def widths_of(named: Mapping[str, Array]) -> Widths:
-    matrices = (named.get(f"{name}.weight") for name in ("state_up", "state_head", "layer_up", "job_first"))
-    return Widths._make(len(matrix) if matrix is not None and matrix.ndim else 0 for matrix in matrices)
 
 
 class LayerWeights(NamedTuple):
@@ -134,10 +75,14 @@ class Guide:
     """Raises `ValueError` unless the arrays have the names and shapes of the guide, which kernels trust."""
 
     def __init__(self, named: Mapping[str, Array]) -> None:
-        self.named, self.widths = named, widths_of(named)
+        self.widths = widths = widths_of(named)
         shapes = {name: array.shape for name, array in named.items()}
-        if shapes != weight_shapes(self.widths) or any(not width or width % LANES for width in self.widths):
+        wanted, without_pyramids = weight_shapes(layout_of(widths)), layout_of(widths, pyramids=False)
+        if shapes not in (wanted, weight_shapes(without_pyramids)) or any(not x or x % LANES for x in widths):
             raise ValueError("the weights do not have the names and shapes of the guide")
+        if shapes != wanted:
+            named = embedded(named, without_pyramids, {name: np.zeros(x, np.float32) for name, x in wanted.items()})
+        self.named = named
 
     @cached_property
     def weights(self) -> Weights:

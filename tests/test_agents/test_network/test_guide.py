@@ -12,13 +12,13 @@ from baselines.core import Problem
 from conwip_gym import Instance, generate
 
 AGENT = agents.load()
-GUIDE = AGENT._model.guide
+GUIDE = AGENT._model.guides["guide"]
 
 
 def noisy_strides(walk, rng):
     """Yields the lesson and the keys of each stretch of 16 passes."""
-    layer = walk.only(walk.root, np.zeros(16, np.int64))
-    while walk.left > 1:
+    layer = walk.abreast()
+    while walk.guided:
         depths, columns = walk.clear_way, walk.workspace.columns
         examples = Examples.empty(walk.workspace, np.ones(depths, bool))
         layer, trail = walk.stride(layer, Course(np.full(depths, APART), rng.random((depths, 16, 16))), examples)
@@ -29,6 +29,7 @@ def noisy_strides(walk, rng):
     ("line", "turn"),
     [
         (generate(70, 19, 8, seed=1), 20),
+        (generate(30, 5, 4, seed=1, family="lots"), 9),
         (generate(21, 3, seed=2, family="repeated"), 0),
         (generate(25, 7, 4, seed=3, setups=49, release=0.5), 0),
         (generate(25, 1, 4, seed=4, objective="flow-time", weights=9), 0),
@@ -36,10 +37,10 @@ def noisy_strides(walk, rng):
     ],
 )
 def test_the_kernels_equal_the_networks_in_torch(line, turn):
-    network = TorchGuide(GUIDE.widths)
-    network.load_state_dict({name: torch.tensor(array) for name, array in GUIDE.named.items()})
+    guide = AGENT._model.guide_for(Problem.of(line))
+    network = TorchGuide(guide.widths).begun_as(guide)
     lessons, keys = zip(
-        *noisy_strides(Walk(GUIDE.weights, Problem.of(line), turn), np.random.default_rng(0)), strict=True
+        *noisy_strides(Walk(guide.weights, Problem.of(line), turn), np.random.default_rng(0)), strict=True
     )
     assert np.vstack(keys).std(axis=1).mean() > 0.05
     np.testing.assert_allclose(network(list(lessons)).detach(), np.vstack(keys), atol=1e-3)
@@ -90,6 +91,14 @@ def test_two_ends_meet_at_the_true_makespan(line):
 @given(line=any_lines(12).filter(lambda line: line.times.any()))
 def test_a_layer_knows_the_true_cost_after_a_prefix(line):
     assert_costs_are_true(line, fixed=line.jobs // 3)
+
+
+@settings(max_examples=60)
+@given(line=any_lines(7))
+def test_the_last_two_jobs_go_in_their_better_order(line):
+    result = AGENT.solve(line, prefix=range(line.jobs - 2))
+    swapped = result.sequence[:-2] + result.sequence[-2:][::-1]
+    assert result.cost <= value(line, swapped) * (1 + 1e-4) + 1e-4 * line.times.sum()
 
 
 def test_identical_jobs_take_one_place_in_a_shortlist():

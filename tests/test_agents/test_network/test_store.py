@@ -1,8 +1,13 @@
 import json
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import agents
+from agents.network.guide import Walk
+from baselines.core import Problem
+from conwip_gym import generate
 
 AGENT = agents.load()
 
@@ -33,11 +38,17 @@ def test_damage_is_named(tmp_path, change, message):
 
 
 def test_an_agent_is_written_in_the_lowest_format_that_holds_it(tmp_path):
-    for name, versions in (("first", (1, 1)), ("shipped", (2, 2))):
+    for name, versions in (("first", (1, 1)), ("shipped", (3, 2))):
         agents.load(name).save(tmp_path / name)
         manifest = json.loads((tmp_path / name / "agent.json").read_text("utf-8"))
         assert (manifest["format"], manifest["features"]) == versions
         assert sum(file.stat().st_size for file in (tmp_path / name).iterdir()) < 5e6
+
+
+def test_a_guide_of_format_2_gives_the_keys_that_it_gave():
+    agent = agents.load(Path(__file__).parent / "samples" / "format-2")
+    walk = Walk(agent._model.guides["guide"].weights, Problem.of(generate(8, 4, 3, seed=0)))
+    np.testing.assert_allclose(walk.shortlists(walk.root, 8).keys[0], agent.info["first_keys"], atol=1e-4)
 
 
 def test_a_folder_with_the_name_of_a_shipped_agent_is_not_passed_over(tmp_path, monkeypatch):
