@@ -2,7 +2,7 @@
 
     python benchmarks/quality.py [--out FOLDER] [--published FOLDER CSV] [SECTION ...]
 
-Two workers of one thread each take about 35 minutes. Runs go to the first folder, and a second start resumes them.
+Two workers of one thread each take about 40 minutes. Runs go to the first folder, and a second start resumes them.
 `--published` adds a folder of instance files, and a table with their `name` and `best_known` makespan.
 """
 
