@@ -44,7 +44,7 @@ class Settings:
         weights: The largest weight.
         release: The latest release, as a share of a rough makespan.
         specialists: Give the plain makespan two wider guides of its own, for jobs of like and of unlike size. They
-            begin as the general guide. Each line trains the guide that is for it.
+            begin as the guide of the agent to start from. Each line trains the guide that is for it.
 
     Raises:
         ValueError: A setting is out of range.

@@ -66,6 +66,8 @@ class Inputs:
                 (min(x), max(x)) for x in zip(*(x.times.shape for x in self.lines), strict=True)
             )
         settings = Settings(**defaults | given)
+        if settings.specialists and not (self.start and self.start._model.guides):
+            raise ValueError("specialists begin as a trained guide, so start from an agent that has one")
         if settings.specialists and not settings.guide:
             raise ValueError("specialists are guides, so they need a share of the budget; set guide")
         return settings

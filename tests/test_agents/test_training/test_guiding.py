@@ -107,7 +107,8 @@ def test_lines_of_one_job_do_not_hold_up_the_run(tmp_path):
     ("settings", "message"),
     [
         ({"guide": 1.5}, "share of the budget"),
-        ({"specialists": True}, "set guide"),
+        ({"specialists": True, "guide": 1}, "start from an agent that has one"),
+        ({"specialists": True, "guide": 0, "start": agents.load()}, "set guide"),
         ({"objective": "speed"}, "objective"),
         ({"weights": 5}, "ignores weights"),
         ({"due_range": 0.5}, "draws due dates"),
