@@ -21,11 +21,12 @@ _WARM_UP = 30  # Updates.
 
 def first_networks(given: Mapping[str, Guide], specialists: bool) -> dict[str, TorchGuide]:
     """The given guides, or a new general one. A new specialist is wider, but begins with the same keys as that."""
+    if not given:
+        return {GENERAL: TorchGuide(Widths())}
     networks = {name: TorchGuide(guide.widths).begun_as(guide) for name, guide in given.items()}
-    networks = networks or {GENERAL: TorchGuide(Widths())}
-    general = networks[GENERAL].as_guide()
+    general = given[GENERAL]
     for name in (EVEN, UNEVEN):
-        if specialists and name not in networks:
+        if specialists and name not in given:
             networks[name] = TorchGuide(Widths._make(map(max, _SPECIALIST, general.widths))).begun_as(general)
     return networks
 
