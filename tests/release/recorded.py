@@ -64,10 +64,10 @@ def generated_times():
     return {family: generate(3, 2, family=family, seed=5).times.tolist() for family in FAMILIES}
 
 
-def episodes():
-    """The flat observations and the rewards of two seeded episodes for each of `EPISODES`."""
+def episodes(environments=EPISODES):
+    """The flat observations and the rewards of two seeded episodes in each of the environments."""
     arrays = {}
-    for name, options in EPISODES.items():
+    for name, options in environments.items():
         env = gymnasium.make("Conwip-v0", **options)
         observations, rewards = [], []
         for seed in (11, None):

@@ -48,9 +48,10 @@ def test_a_break_is_noticed(changed):
     assert not broken_calls(old, recorded.parameters(lambda a, b=0, e=2, *, c=1, d=3: 0))
 
 
-def test_every_name_and_parameter_stays(released):
+@pytest.mark.parametrize("release", ["released", "released_31ceb54"])
+def test_every_name_and_parameter_stays(release, request):
     current = recorded.public_names()
-    for path, old in released["names"].items():
+    for path, old in request.getfixturevalue(release)["names"].items():
         new = current[path]
         assert set(old["entries"]) <= set(new["entries"]), path
         assert not broken_calls(old["parameters"] or [], new["parameters"] or []), path
