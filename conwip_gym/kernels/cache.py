@@ -1,9 +1,12 @@
-"""Compiled kernels on disk, under a name that covers everything they were made from.
+"""Compiled kernels on disk, under a name that covers every source file that could have gone into them.
 
-numba's own cache looks at the kernel's file alone, so it would go on running the old code of the kernels it calls.
+numba's own cache looks at the kernel's file alone, so it would go on running the old code of the kernels that it calls.
+Following a kernel's references instead misses those that go through a module or a table. So the name holds a digest of
+all sources of the kernel's package, and of the packages below it, which are all that it may import.
 """
 
 import contextlib
+import hashlib
 import pickle
 import sys
 from collections.abc import Callable
@@ -20,20 +23,24 @@ from numba.core.serialize import dumps
 
 from conwip_gym.support import digest, write_atomically
 
-_OUR_PACKAGES = ("conwip_gym", "baselines", "agents")
-_COMPILER_FILES = ("jit.py", "linking.py", "lowering.py", "pipeline.py", "simd.py")
+_PACKAGES = ("conwip_gym", "baselines", "agents")  # Each may import those before it.
+_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")  # Those of numba that shape the code.
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache(FunctionCache):
-    """Raises `RuntimeError` if no folder is writable."""
+    """Raises `RuntimeError` if no folder is writable, or if the kernel is not one of our packages'."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         # A kernel that is put together from others holds them in its closure.
         parts = [function, *(cell.cell_contents for cell in function.__closure__ or ())]
+        homes = {part.__module__.partition(".")[0] for part in parts}
+        if not homes <= set(_PACKAGES):
+            raise RuntimeError(f"no digest covers the sources of {function.__qualname__}")
+        packages = _PACKAGES[: 1 + max(map(_PACKAGES.index, homes))]
         variant = digest(repr([sys.implementation.cache_tag, *((part.__module__, part.__name__) for part in parts)]))
-        stamp = digest(" ".join(_stamp(part.__module__) for part in parts))
-        self._cache_file = _Files(Path(self.cache_path), f"{function.__name__}.{variant}", stamp)
+        self._cache_file = _Files(Path(self.cache_path), f"{function.__name__}.{variant}", packages)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba would first load all of its compiler, which takes a third of a short run."""
@@ -41,61 +48,57 @@ class KernelCache(FunctionCache):
         return self._load_overload(signature, context)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return signature, codegen.magic_tuple()
+        return signature, codegen.magic_tuple(), [getattr(numba.config, name) for name in _SETTINGS]
 
 
 class _Files:
-    """A file for each signature and processor. With no shared index, workers that compile at once cannot clash."""
+    """A file for each signature and processor. With no shared index, workers that compile at once cannot clash.
 
-    def __init__(self, folder: Path, stem: str, stamp: str) -> None:
-        self._folder, self._stem, self._stamp = folder, stem, stamp
+    A file begins with a checksum of the rest, since damaged machine code would crash the process that ran it.
+    """
+
+    def __init__(self, folder: Path, stem: str, packages: tuple[str, ...]) -> None:
+        self._folder, self._stem, self._packages = folder, stem, packages
+        versions = [numba.__version__, llvmlite.__version__, np.__version__]
+        self._stamp = digest(" ".join([*versions, *map(_sources_at_import, packages)]))
 
     def _path(self, key: Any) -> Path:
         return self._folder / f"{self._stem}.{self._stamp}.{digest(repr(key))}.kernel"
 
     def load(self, key: Any) -> Any:
+        path = self._path(key)
         try:
-            return pickle.loads(self._path(key).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
+            content = path.read_bytes()
+        except OSError:
             return None
+        checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(pickled) if checksum == _checksum(path, pickled) else None
 
     def save(self, key: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):  # A full disk costs the next run some time, and nothing more.
-            write_atomically(self._path(key), dumps(compiled))
-            for path in self._folder.glob(f"{self._stem}.*.kernel"):
-                if self._stamp not in path.name:
-                    path.unlink()
+            if any(_sources_now(package) != _sources_at_import(package) for package in self._packages):
+                return  # The sources were edited while this process ran, so its code may be a mix of both versions.
+            path, pickled = self._path(key), dumps(compiled)
+            write_atomically(path, _checksum(path, pickled) + pickled)
+            for other in self._folder.glob(f"{self._stem}.*.kernel"):
+                if self._stamp not in other.name:
+                    other.unlink()
+
+
+def _checksum(path: Path, pickled: bytes) -> bytes:
+    """It covers the name too, so that a file which holds another kernel counts as damaged."""
+    return hashlib.sha256(path.name.encode() + pickled).digest()
+
+
+def _sources_now(package: str) -> str:
+    """A digest of the names and the contents of all Python files of an imported package."""
+    folder, content = Path(str(sys.modules[package].__file__)).parent, hashlib.sha256()
+    for path in sorted(folder.rglob("*.py")):
+        with contextlib.suppress(OSError):  # An editor's lock file may be a link to nowhere.
+            content.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())
+    return content.hexdigest()
 
 
 @cache
-def _stamp(module: str) -> str:
-    """A digest of a module, of what it takes from our other modules, and of the compiler.
-
-    It is taken while the module is imported, so an edit to a running program cannot file old code under a new name.
-    """
-    parts = [numba.__version__, llvmlite.__version__, str(numba.config.BOUNDSCHECK)]
-    parts += [_source(Path(__file__).with_name(name)) for name in _COMPILER_FILES]
-    seen, waiting = {module}, [module]
-    while waiting:
-        name = waiting.pop()
-        names = vars(sys.modules[name])
-        parts.append(_source(names["__file__"]))
-        for label, value in names.items():
-            home = _home(value)
-            if home is not None and home not in seen:
-                seen.add(home)
-                waiting.append(home)
-            elif label.isupper() and isinstance(value, int | float | np.number):
-                parts.append(f"{label}={value!r}")
-    return digest("\n".join(parts))
-
-
-def _home(value: Any) -> str | None:
-    """The module of ours that defines a function, a kernel, a class or a constant of one of our classes."""
-    home = getattr(value, "__module__", None)
-    return home if isinstance(home, str) and home.partition(".")[0] in _OUR_PACKAGES else None
-
-
-@cache
-def _source(path: str | Path) -> str:
-    return digest(Path(path).read_bytes())
+def _sources_at_import(package: str) -> str:
+    return _sources_now(package)
