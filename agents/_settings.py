@@ -93,8 +93,9 @@ class Settings:
         for name, share in (("refine", self.refine), ("guide", self.guide)):
             if not 0 <= share <= 1:
                 raise ValueError(f"{name} is a share of the budget, from 0 to 1, not {share}")
+        heeds_due_dates = self.objective == "mix" or OBJECTIVES[self.objective].counts_from == "due"
         for name in ("tardiness_factor", "due_range"):
-            if getattr(self, name) is not None and self.objective not in ("tardiness", "mix"):
+            if getattr(self, name) is not None and not heeds_due_dates:
                 raise ValueError(f"{name} draws due dates, which the {self.objective} ignores; set the objective")
         if self.weights is not None and self.objective == "makespan":
             raise ValueError("the makespan ignores weights; set the objective")

@@ -35,7 +35,7 @@ class _Group(NamedTuple):
     ranks: torch.Tensor  # (depth, rollouts)
     sequences: torch.Tensor  # (depth, rollouts)
     bounds: torch.Tensor  # (depth, rollouts, BOUNDS)
-    costs: torch.Tensor  # (rollouts,) in the unit of the normalised reward
+    costs: torch.Tensor  # (rollouts,) less their mean, in the unit of the normalised reward
     stakes: torch.Tensor  # (depth, 1)
     rows: torch.Tensor  # (jobs, FEATURES)
 
@@ -83,7 +83,11 @@ class Refiner:
             states.order.T.astype(np.int64),
             bounds,
         )
-        more = costs.astype(np.float32), stakes.astype(np.float32), first_rows(network.weights, subject)
+        more = (
+            (costs - costs.mean()).astype(np.float32),
+            stakes.astype(np.float32),
+            first_rows(network.weights, subject),
+        )
         return _Group._make(torch.from_numpy(array).to(self._device) for array in (*arrays, *more))
 
     def _loss(self, group: _Group) -> torch.Tensor:
@@ -99,7 +103,7 @@ class Refiner:
         estimate = base + (gates * (group.bounds[..., 1:] - base[..., None])).sum(-1) + unplaced - value
         estimate = estimate - estimate.mean(1, keepdim=True)
 
-        path = torch.cat([estimate.detach(), (group.costs - group.costs.mean())[None]])
+        path = torch.cat([estimate.detach(), group.costs[None]])
         backwards = lfilter([1], [1, -_LAMBDA], path.diff(dim=0).flip(0).cpu().numpy(), axis=0)
         regret = torch.from_numpy(backwards.astype(np.float32)).to(self._device).flip(0)
         spread = regret.square().mean().sqrt() + _LEAST_SPREAD

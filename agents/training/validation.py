@@ -6,6 +6,7 @@ import baselines
 from agents._agent import Agent
 from agents._settings import Settings
 from conwip_gym import Instance, cost
+from conwip_gym.model import OBJECTIVES
 
 _LINES, _LINES_OF_A_MIX = 256, 512
 _STREAM = 2
@@ -40,6 +41,6 @@ class Validation:
 
 def _scale(line: Instance, rival: baselines.Result) -> float:
     """What 100% is. A tardiness may be 0, so there it is the flow time of the rival's sequence."""
-    return (
-        cost(line.replace(objective="flow-time"), rival.sequence) if line.objective == "tardiness" else rival.cost
-    ) or 1
+    if OBJECTIVES[line.objective].may_be_zero:
+        return cost(line.replace(objective="flow-time"), rival.sequence) or 1
+    return rival.cost or 1

@@ -7,6 +7,7 @@ from baselines.constructive.priorities import edd, wspt
 from baselines.constructive.sum_insertion import Layout, insert_each
 from baselines.core import Problem, Task
 from conwip_gym.kernels import LANES
+from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import Array
 
 _CELLS_PER_CALL = 500_000  # About 2 ms; between calls a search reads the clock.
@@ -14,9 +15,9 @@ _CELLS_PER_CALL = 500_000  # About 2 ms; between calls a search reads the clock.
 
 def insertion_order(problem: Problem, task: Task) -> Array:
     """The order that is usual for the objective: long jobs, short and heavy jobs, or urgent jobs first."""
-    if problem.objective == "makespan":
+    if problem.charges is None:
         return problem.by_work(descending=True)
-    return edd(problem, task) if problem.objective == "tardiness" else wspt(problem, task)
+    return edd(problem, task) if OBJECTIVES[problem.objective].counts_from == "due" else wspt(problem, task)
 
 
 def insert_in_stages(problem: Problem, sequence: Array) -> Iterator[int]:

@@ -4,7 +4,7 @@ import copy
 import math
 import threading
 
-from conwip_gym.kernels import clock
+from conwip_gym.kernels import thread_clock
 from conwip_gym.support import positive, whole
 
 _ENDLESS = 2**62
@@ -23,7 +23,8 @@ class Budget:
         seconds, self.iterations = check_limits(time_limit, iterations)
         self.seconds = math.inf if seconds is None else seconds
         self._interruption = threading.Event()
-        self._started = clock()
+        self._clock = thread_clock()
+        self._started = self._clock()
 
     def interrupt(self) -> None:
         """End this budget, the one it is part of, and all their parts."""
@@ -39,7 +40,7 @@ class Budget:
 
     @property
     def elapsed(self) -> float:
-        return clock() - self._started
+        return self._clock() - self._started
 
     @property
     def left(self) -> float:
@@ -61,7 +62,7 @@ class Budget:
     def part(self, seconds: float, iterations: int | None = None) -> "Budget":
         """A budget for one phase, from now."""
         part = copy.copy(self)
-        part.seconds, part.iterations, part._started = seconds, iterations, clock()
+        part.seconds, part.iterations, part._started = seconds, iterations, self._clock()
         return part
 
     def allowed(self, default: int) -> int:

@@ -5,14 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from baselines.core.idle_gaps import with_short_gaps
+from baselines.core.whole_numbers import Conversion, in_whole_numbers
 from conwip_gym import Instance
 from conwip_gym.kernels import Charges, Delays
 from conwip_gym.model import Terms, cost_of, narrowest_type, terms
 from conwip_gym.support import Array
-
-# Numbers that are no short decimals are rounded to so many parts of their sum. A cost is a product of the last two.
-_MAKESPAN_GRID, _TIME_GRID, _WEIGHT_GRID = 2.0**44, 2.0**38, 2.0**23
-_MOST_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -25,20 +23,19 @@ class Problem:
     due: Array | None  # The instance's own, for rules that sort by them whatever the objective.
     weights: Array | None
     largest_cost: int  # That no sequence exceeds.
-    scale: float  # A cost here is the instance's multiplied by this,
-    error: int  # and up to this much too high from rounding.
+    conversion: Conversion  # How costs here relate to the instance's.
     prefix: Array  # The jobs with which every sequence must begin.
 
     @classmethod
     def of(cls, line: Instance, prefix: Array | None = None) -> "Problem":
-        whole, scale, error = _in_whole_numbers(terms(line))
+        whole, conversion = in_whole_numbers(terms(line))
         fixed = np.zeros(0, np.int64) if prefix is None else prefix
         horizon, charges = whole.horizon(), whole.charges
         if charges is not None:  # A later due date is never missed either, and might not fit the type.
             whole = whole._replace(charges=charges._replace(zero_hours=charges.zero_hours.clip(max=horizon)))
         largest = horizon if charges is None else max(horizon, 1) * max(charges.weights.sum().item(), 1)
         times, cards, delays, charges = whole.as_type(narrowest_type(largest))
-        return cls(times, cards, delays, charges, line.objective, line.due, line.weights, largest, scale, error, fixed)
+        return cls(times, cards, delays, charges, line.objective, line.due, line.weights, largest, conversion, fixed)
 
     @property
     def terms(self) -> Terms:
@@ -53,6 +50,11 @@ class Problem:
     def cost(self, sequence: Array) -> int:
         """Of a whole or partial sequence."""
         return cost_of(self._as_an_instance, np.array(sequence, np.int64))
+
+    def bound_beside(self, bound: int, sequence: Array, cost: float) -> float:
+        """A bound on this problem as one on the instance, where `sequence` costs `cost`. Only a proof gives `cost`."""
+        is_proof = self.conversion.is_exact and bound >= self.cost(sequence)
+        return cost if is_proof else self.conversion.bound_on_line(bound)
 
     @property
     def fixed(self) -> int:
@@ -101,38 +103,7 @@ class Problem:
         work = self.times.sum(axis=1)
         return np.argsort(-work if descending else work, kind="stable")
 
-    def real_bound(self, bound: int) -> float:
-        """A lower bound on this problem, as one on the instance."""
-        bound = max(bound - self.error, 0)
-        return bound if self.scale == 1 else bound / self.scale
-
-
-def _scale(arrays: list[Array], finest: float) -> tuple[float, bool]:
-    """The power of ten up to `finest` that makes all of `arrays` whole, else `finest`; and whether that rounds."""
-    for power in (10.0**digits for digits in range(_MOST_DECIMALS + 1)):
-        if power <= finest and all(np.allclose(x * power, np.rint(x * power), rtol=1e-14, atol=0) for x in arrays):
-            return power, False
-    return finest, True
-
-
-def _in_whole_numbers(line: Terms) -> tuple[Terms, float, int]:
-    """The line, its `scale` and its `error`."""
-    times, cards, delays, charges = line
-    if np.result_type(times, *(charges or ())).kind == "i":
-        return line, 1.0, 0
-    horizon = float(line.horizon())
-    zero_hours = [] if charges is None else [charges.zero_hours.astype(float).clip(max=np.ceil(horizon))]
-    moments = [times, *((delays.release, delays.setups) if delays else ()), *zero_hours]
-    scale, rounded = _scale(moments, (_TIME_GRID if charges else _MAKESPAN_GRID) / max(horizon, 1e-280))
-
-    def whole(array: Array) -> Array:
-        return np.rint(array * scale).astype(np.int64)
-
-    delays = delays and Delays(whole(delays.release), delays.families, whole(delays.setups))
-    error = times.size + len(times) + 1 if rounded else 0  # No path has more terms, each up to half a unit off.
-    if charges is None:
-        return Terms(whole(times), cards, delays, None), scale, error
-    weight_scale, weights_rounded = _scale([charges.weights], _WEIGHT_GRID / max(charges.weights.sum().item(), 1e-10))
-    weights = (np.floor if weights_rounded else np.rint)(charges.weights * weight_scale).astype(np.int64)
-    charges = Charges(whole(zero_hours[0].clip(max=horizon + 1 / scale)), weights)
-    return Terms(whole(times), cards, delays, charges), scale * weight_scale, error * int(weights.sum())
+    def with_short_gaps(self) -> "Problem":
+        """For a search whose clocks are float32. Its sequences must be evaluated on the problem itself."""
+        _, _, delays, charges = with_short_gaps(self.terms)
+        return self if delays is self.delays else replace(self, delays=delays, charges=charges)

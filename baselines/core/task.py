@@ -47,9 +47,11 @@ class Task:
     def result(self, line: Instance, problem: Problem, sequence: Array, method: str) -> Result:
         """The result on the instance itself, from a method's sequence on its problem."""
         value, bound = cost(line, sequence), self.findings.bound
-        proved = None
-        if bound is not None:
-            proved = value if bound >= problem.cost(sequence) else problem.real_bound(bound)
+        proved = None if bound is None else problem.bound_beside(bound, sequence, value)
+        if problem.conversion.loses_jobs:
+            self.note("the times or the weights differ so much in size that the search took the smallest for 0")
+        if bound is not None and not problem.conversion.is_exact and proved != value:
+            self.note("the times or the weights have too many digits for a proof; round them to get one")
         budget, notes = self.budget, tuple(self.findings.notes)
         span = value if problem.charges is None else makespan(line, sequence)
         return Result(sequence.tolist(), span, budget.elapsed, method, proved, budget.interrupted, notes, value)

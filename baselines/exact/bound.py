@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.core import Problem
-from conwip_gym import Instance
+from conwip_gym import Instance, Schedule
 from conwip_gym.kernels import Charges, off_the_clock
 from conwip_gym.model import checked_instance
 from conwip_gym.support import Array
@@ -24,9 +24,13 @@ def lower_bound(line: Instance) -> float:
         A bound on the line's own objective. It is a guarantee, not an estimate.
     """
     problem = Problem.of(checked_instance(line))
-    bound = problem.real_bound(whole_bound(problem))
-    # Sums of decimals round, so an evaluated cost may lie a hair below the true one.
-    return bound if problem.scale == 1 else max(bound - 1e-12 * problem.real_bound(problem.largest_cost), 0.0)
+    return problem.conversion.bound_on_line(whole_bound(problem))
+
+
+def bound_beside(plan: Schedule) -> float:
+    """`lower_bound`, or the plan's own cost if the bound proves that the plan is optimal."""
+    problem = Problem.of(plan.instance)
+    return problem.bound_beside(whole_bound(problem), np.array(plan.sequence), plan.cost)
 
 
 def whole_bound(problem: Problem) -> int:

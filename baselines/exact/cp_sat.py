@@ -28,6 +28,8 @@ def by_cp_sat(problem: Problem, task: Task) -> Array:
     too_large = size * _SECONDS_PER_TERM > budget.left or problem.largest_cost > _MOST_COST
     sequence = iterated_greedy(problem, task if too_large else task.phase(budget.seconds / 5, 2000))
     bound = task.findings.bound = whole_bound(problem)
+    if too_large:
+        task.note("the line or its numbers are too large for CP-SAT, so all the time went to iterated greedy")
     if too_large or budget.interrupted or problem.cost(sequence) == bound:
         return sequence
     model, at = _model(problem, sequence, bound)

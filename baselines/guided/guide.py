@@ -12,7 +12,7 @@ from baselines.guided.layers import CHARGED, CLOCKS, PLACED, Jobs, Layer, Shape,
 from baselines.guided.outlook import Outlook, look_out
 from baselines.guided.weights import Weights
 from baselines.search import Children, first_of_twins
-from conwip_gym.kernels import fill_heads, padded
+from conwip_gym.kernels import LONG_WAIT, fill_heads, padded
 from conwip_gym.support import Array
 
 _STATE_EFFORT = 48  # The fixed work of a state, in jobs scored.
@@ -26,6 +26,7 @@ class HandMadeGuide:
     """For one search. `reference` is a good sequence, which tells a sum's guide when each job is likely to finish."""
 
     def __init__(self, problem: Problem, weights: Weights, both_ends: bool, reference: Array | None = None) -> None:
+        problem = problem.with_short_gaps()
         jobs, machines = problem.times.shape
         binding = problem.cards < jobs
         self._problem, self._weights = problem, weights
@@ -158,9 +159,14 @@ def _extra_prices(problem: Problem, weights: Weights) -> Array:
 
 
 def _rhythm_of(problem: Problem, sequence: Array) -> tuple[float, float]:
-    """The moment from which the jobs of `sequence` leave the line, and the mean time between two."""
+    """The moment from which the jobs of `sequence` leave the line, and the mean time between two but for long waits."""
     heads = np.zeros((len(sequence) + 1, problem.times.shape[1]), np.int64)
     fill_heads(problem.times, problem.cards, problem.delays, sequence, heads, 0)
     first, last = heads[[1, -1], -1] / problem.unit
-    pace = max((last - first) / max(len(sequence) - 1, 1), 1e-3)
+    waits = (
+        np.zeros(0)
+        if problem.delays is None
+        else (problem.delays.release[sequence] - heads[:-1, -1])[1:] / problem.unit
+    )
+    pace = max((last - first - waits[waits > LONG_WAIT].sum()) / max(len(sequence) - 1, 1), 1e-3)
     return float(first - pace), float(pace)

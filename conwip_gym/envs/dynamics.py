@@ -9,15 +9,15 @@ from conwip_gym.envs.observations import Writer
 from conwip_gym.envs.rewards import Potential
 from conwip_gym.features import (
     CARDS,
+    FROM_RELEASE,
     JOBS,
     MACHINES,
-    OBJECTIVE_NUMBERS,
     Fields,
     Lines,
     States,
     append_job,
-    average_setups,
     cost_unit,
+    derive_fields,
     rescale,
     restart,
     size_of,
@@ -31,14 +31,13 @@ RESTART = -2  # Start an episode on the instance in the slot.
 DRAW = -3  # Start an episode on a new instance with uniform times.
 
 _SHORTEST, _LONGEST = 1, 99
-_FLOW_TIME = OBJECTIVE_NUMBERS["flow-time"]
 
 
 class Batch(NamedTuple):
     """What the episodes have beside their lines and states. Episode `i` has line `i` and state `i`."""
 
     normalize: bool
-    objective: int  # The number of that of the lines that DRAW makes.
+    objective: tuple[int, int]  # The `objective_codes` of the lines that DRAW makes.
     ranges: Array  # (3, 2) the least and most jobs, machines and cards that DRAW picks
     streams: Array  # (episodes,) uint64 the state of each episode's random numbers
     commands: Array  # (episodes,) what to do next
@@ -75,10 +74,10 @@ def _draw_further_fields(lines: Lines, batch: Batch, fields: Fields, recipe: Rec
                 fill(setups[before, after], 0.0)
     drawn = Drawn(release, zero_hours, weights, families, setups)
     draw_fields(recipe, lines.times[episode], jobs, machines, cards, batch.streams, episode, drawn)
-    fields.objective[episode] = batch.objective
-    if batch.objective == _FLOW_TIME:
+    fields.objective[episode], fields.cost_kind[episode] = batch.objective
+    if fields.cost_kind[episode] == FROM_RELEASE:
         copy(release, zero_hours)
-    average_setups(lines, fields, episode)
+    derive_fields(lines, fields, episode)
 
 
 @kernel
@@ -117,7 +116,7 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
                 if recipe is not None:
                     _draw_further_fields(lines, batch, fields, recipe, episode)
             if command <= RESTART:
-                restart(lines, states, episode)
+                restart(lines, states, fields, episode)
             jobs, placed = lines.size[episode, JOBS], states.placed[episode]
             # An ended episode ignores its next action, but a sampler must still find a legal one.
             if placed == 0 or placed == jobs:

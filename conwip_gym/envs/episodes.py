@@ -14,7 +14,7 @@ from conwip_gym.envs.dynamics import DRAW, OBSERVE, RESTART, Batch, stepper
 from conwip_gym.envs.observations import OBSERVATIONS
 from conwip_gym.envs.rewards import REWARDS
 from conwip_gym.envs.source import Source
-from conwip_gym.features import JOBS, MACHINES, MAKESPAN, OBJECTIVE_NUMBERS, Fields, Lines, States
+from conwip_gym.features import JOBS, MACHINES, Fields, Lines, States, objective_codes
 from conwip_gym.kernels import aligned, padded, spread
 from conwip_gym.model import Instance, checked_prefix
 from conwip_gym.support import Array, check_memory, choice
@@ -37,6 +37,11 @@ def _checked_keys(keys: Any) -> tuple[str, str] | None:
     if not (isinstance(keys, tuple | list) and len(keys) == len({key for key in keys if isinstance(key, str)}) == 2):
         raise ValueError(f"mask_in_observation must be True, False, or the two keys to use, not {keys!r}")
     return keys[0], keys[1]
+
+
+def _writable(group: Any) -> Any:
+    """A named tuple with its own copy of each array; `None` stays."""
+    return group and group._make(np.array(part) if isinstance(part, np.ndarray) else part for part in group)
 
 
 class Episodes:
@@ -71,7 +76,7 @@ class Episodes:
         self.states.line[:] = np.arange(count)
         self.batch = Batch(
             normalize=bool(normalize),
-            objective=OBJECTIVE_NUMBERS[self.source.objective or "makespan"],
+            objective=objective_codes(self.source.objective or "makespan"),
             ranges=self.source.ranges,
             streams=np.zeros(count, np.uint64),
             commands=np.zeros(count, np.int64),
@@ -87,6 +92,14 @@ class Episodes:
         self._new_rngs = set(range(count))  # Their episodes' streams are still to be drawn from them.
         self._loaded = np.full(count, None)  # The instance of each episode, unless the kernel drew it.
         self._scratch = self.observation.scratch()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Copy the arrays, since joblib, Dask and Ray hand workers read-only ones and the kernel does not check."""
+        vars(self).update(state)
+        *groups, recipe = self.arrays
+        self.lines, self.states, self.batch, self.fields = map(_writable, groups)
+        self.arrays = self.lines, self.states, self.batch, self.fields, recipe
+        self._loaded, self._scratch = np.array(self._loaded), self.observation.scratch()
 
     def set_rng(self, episode: int, rng: np.random.Generator | None) -> None:
         """Have the episode's next instances follow from `rng`."""
@@ -186,9 +199,7 @@ class Episodes:
     def outcome(self, episode: int) -> dict[str, Any]:
         """What the last `info` of an episode adds."""
         makespan = self.states.free.item(episode, self.lines.size.item(episode, MACHINES) - 1)
-        is_sum = self.fields is not None and self.fields.objective.item(episode) != MAKESPAN
-        cost = self.states.charged.item(episode) if is_sum else makespan
-        return {"makespan": makespan, "cost": cost, "sequence": self.sequence(episode)}
+        return {"makespan": makespan, "cost": self.states.cost.item(episode), "sequence": self.sequence(episode)}
 
     def outcomes(self, ended: Array) -> dict[str, Array]:
         """`outcome` of the episodes marked in `ended`, as arrays over all episodes."""
@@ -199,5 +210,4 @@ class Episodes:
         for episode, order, jobs in zip(which.tolist(), orders, lengths, strict=True):
             del order[jobs:]
             sequences[episode] = order
-        is_sum = ended & (self.fields is not None and self.fields.objective != MAKESPAN)
-        return {"makespan": makespans, "cost": np.where(is_sum, self.states.charged, makespans), "sequence": sequences}
+        return {"makespan": makespans, "cost": np.where(ended, self.states.cost, 0.0), "sequence": sequences}

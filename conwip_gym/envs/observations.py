@@ -7,13 +7,13 @@ from typing import Any, Protocol
 import numpy as np
 from gymnasium import spaces
 
-from conwip_gym.features import CARDS, OBJECTIVE_NUMBERS, Lines, States, last_job, size_of, v1, v2
+from conwip_gym.features import CARDS, FROM_DUE, Lines, States, last_job, size_of, v1, v2
 from conwip_gym.kernels import kernel
+from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import Array
 
 # Takes the lines, the states, their `Fields` or `None`, the episode, its mask, the scratch and the flat float32 output.
 Writer = Callable[[Lines, States, Any, int, Array, Any, Array], None]
-_TARDINESS = OBJECTIVE_NUMBERS["tardiness"]
 
 
 class Observation(Protocol):
@@ -69,16 +69,16 @@ class Features:
 def _write_raw(lines: Lines, states: States, fields: Any, episode: int, mask: Array, scratch: Any, out: Array) -> None:
     """Write the parts of `Raw`, end to end."""
     _, jobs, machines = lines.times.shape
-    times, at = lines.times[episode], jobs * machines
+    times, at, origin = lines.times[episode], jobs * machines, states.origin[episode]
     for index in range(at):
         out[index] = times.flat[index]
     for machine in range(machines):
-        out[at + machine] = states.free[episode, machine]
+        out[at + machine] = max(states.free[episode, machine] - origin, 0.0)
     at += machines
     cards = lines.size[episode, CARDS]
     card = states.placed[episode] % cards
     for index in range(jobs):
-        out[at + index] = states.returns[episode, card] if index < cards else 0
+        out[at + index] = max(states.returns[episode, card] - origin, 0.0) if index < cards else 0
         card = card + 1 if card + 1 < cards else 0
     at += jobs
     running = states.placed[episode] < size_of(lines, episode)[0]
@@ -93,12 +93,12 @@ def _write_raw(lines: Lines, states: States, fields: Any, episode: int, mask: Ar
 
 @kernel
 def _write_raw_fields(states: States, fields: Any, episode: int, out: Array) -> None:
-    jobs, objective, setups = fields.release.shape[1], fields.objective[episode], fields.setups[episode]
-    out[0] = objective
+    jobs, setups, origin = fields.release.shape[1], fields.setups[episode], states.origin[episode]
+    out[0], has_due_dates = fields.objective[episode], fields.cost_kind[episode] == FROM_DUE
     for job in range(jobs):
-        out[1 + job] = fields.zero_hours[episode, job] if objective == _TARDINESS else 0.0
+        out[1 + job] = max(fields.zero_hours[episode, job] - origin, 0.0) if has_due_dates else 0.0
         out[1 + jobs + job] = fields.weights[episode, job]
-        out[1 + 2 * jobs + job] = fields.release[episode, job]
+        out[1 + 2 * jobs + job] = max(fields.release[episode, job] - origin, 0.0)
     at, families, machines = 1 + 3 * jobs, len(setups) - 1, setups.shape[2]
     if not families:
         return
@@ -114,11 +114,11 @@ def _write_raw_fields(states: States, fields: Any, episode: int, out: Array) -> 
 
 
 class Raw:
-    """The full state, in the instance's own unit of time."""
+    """The full state, in the instance's own unit of time. Moments count from `States.origin`."""
 
     def __init__(self, jobs: int, machines: int, families: int | None) -> None:
         self.write: Writer = _write_raw
-        self._highs = {"mask": 1, "size": max(jobs, machines), "objective": len(OBJECTIVE_NUMBERS) - 1}
+        self._highs = {"mask": 1, "size": max(jobs, machines), "objective": len(OBJECTIVES) - 1}
         shapes: dict[str, tuple[int, ...]] = {
             "times": (jobs, machines),
             "machine_free": (machines,),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from conwip_gym.features import JOBS, MACHINES, MAKESPAN, Lines, States, size_of
+from conwip_gym.features import JOBS, MAKESPAN, Lines, States, size_of
 from conwip_gym.kernels import kernel
 
 # Takes the lines, the states, the lines' `Fields` or `None`, and the episode.
@@ -12,10 +12,7 @@ Potential = Callable[[Lines, States, Any, int], float]
 
 @kernel
 def _cost_so_far(lines: Lines, states: States, fields: Any, episode: int) -> float:
-    if fields is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
-        if fields.objective[states.line[episode]] != MAKESPAN:
-            return states.charged[episode]
-    return states.free[episode, lines.size[states.line[episode], MACHINES] - 1]
+    return states.cost[episode]
 
 
 @kernel
@@ -52,9 +49,9 @@ def expected_cost(lines: Lines, states: States, fields: Any, episode: int) -> fl
     for machine in range(machines):
         total += states.free[episode, machine] + states.work[episode, machine]
     makespan = total / machines + lines.unit[line] * (machines - 1) / 2
-    if fields is not None:  # noqa: SIM102
-        if fields.objective[line] != MAKESPAN:
-            return states.charged[episode] + _expected_charges(lines, states, fields, episode, makespan)
+    if fields is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
+        if fields.cost_kind[line] != MAKESPAN:
+            return states.cost[episode] + _expected_charges(lines, states, fields, episode, makespan)
     return makespan
 
 

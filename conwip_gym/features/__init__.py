@@ -2,7 +2,16 @@
 
 from conwip_gym.features import v1, v2
 from conwip_gym.features.columns import numbered
-from conwip_gym.features.fields import MAKESPAN, OBJECTIVE_NUMBERS, Fields, average_setups, cost_unit, family_count
+from conwip_gym.features.fields import (
+    FROM_DUE,
+    FROM_RELEASE,
+    MAKESPAN,
+    Fields,
+    cost_unit,
+    derive_fields,
+    family_count,
+    objective_codes,
+)
 from conwip_gym.features.state import (
     CARDS,
     JOBS,
@@ -19,20 +28,22 @@ from conwip_gym.features.state import (
 
 __all__ = [
     "CARDS",
+    "FROM_DUE",
+    "FROM_RELEASE",
     "JOBS",
     "MACHINES",
     "MAKESPAN",
-    "OBJECTIVE_NUMBERS",
     "Fields",
     "Lines",
     "States",
     "append",
     "append_job",
-    "average_setups",
     "cost_unit",
+    "derive_fields",
     "family_count",
     "last_job",
     "numbered",
+    "objective_codes",
     "rescale",
     "restart",
     "size_of",

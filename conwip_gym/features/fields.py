@@ -4,19 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conwip_gym.features.state import Lines, size_of
-from conwip_gym.kernels import fill, kernel
+from conwip_gym.features.state import FROM_DUE, FROM_RELEASE, MAKESPAN, Lines, size_of
+from conwip_gym.kernels import LONG_WAIT, fill, kernel
 from conwip_gym.model import OBJECTIVES, Instance, terms
 from conwip_gym.support import Array
-
-OBJECTIVE_NUMBERS = {name: number for number, name in enumerate(OBJECTIVES)}
-MAKESPAN = OBJECTIVE_NUMBERS["makespan"]
 
 
 class Fields(NamedTuple):
     """As in `Delays` and `Charges`. The last job and the last family stand for "none", and have no set-ups."""
 
-    objective: Array  # (lines,) its number
+    objective: Array  # (lines,) its position in `OBJECTIVES`
+    cost_kind: Array  # (lines,) `MAKESPAN`, `FROM_RELEASE` or `FROM_DUE`
+    has_long_wait: Array  # (lines,) whether a release is so late that the line may stand empty for long
     release: Array  # (lines, jobs)
     zero_hours: Array  # (lines, jobs)
     weights: Array  # (lines, jobs)
@@ -29,13 +28,14 @@ class Fields(NamedTuple):
         pairs = count, families + 1, families + 1
         by_job = (np.zeros((count, jobs)) for _ in range(3))
         no_family = np.full((count, jobs + 1), families)
-        return cls._make([np.zeros(count, np.int64), *by_job, no_family, np.zeros((*pairs, machines)), np.zeros(pairs)])
+        by_line = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, bool)
+        return cls._make([*by_line, *by_job, no_family, np.zeros((*pairs, machines)), np.zeros(pairs)])
 
     def put(self, slot: int, line: Instance, lines: Lines) -> None:
         """`line` must fit, and be in the same slot of `lines` already."""
         _, _, delays, charges = terms(line)
         jobs = line.jobs
-        self.objective[slot] = OBJECTIVE_NUMBERS[line.objective]
+        self.objective[slot], self.cost_kind[slot] = objective_codes(line.objective)
         self.release[slot], self.zero_hours[slot], self.weights[slot], self.setups[slot] = 0, 0, 0, 0
         self.families[slot] = self.setups.shape[1] - 1
         self.weights[slot, :jobs] = 1 if charges is None else charges.weights
@@ -51,7 +51,13 @@ class Fields(NamedTuple):
                 table = table[np.ix_(used, used)]
             self.families[slot, :jobs] = families
             self.setups[slot, : len(table), : len(table), : line.machines] = table
-        average_setups(lines, self, slot)
+        derive_fields(lines, self, slot)
+
+
+def objective_codes(objective: str) -> tuple[int, int]:
+    """An objective's entries in `Fields.objective` and `Fields.cost_kind`."""
+    kinds = {None: MAKESPAN, "due": FROM_DUE}
+    return list(OBJECTIVES).index(objective), kinds.get(OBJECTIVES[objective].counts_from, FROM_RELEASE)
 
 
 def family_count(line: Instance) -> int:
@@ -70,8 +76,12 @@ def cost_unit(lines: Lines, fields: Any, line: int) -> float:
 
 
 @kernel
-def average_setups(lines: Lines, fields: Fields, line: int) -> None:
+def derive_fields(lines: Lines, fields: Fields, line: int) -> None:
+    """Bring `mean_setups` and `has_long_wait` in step with the other fields."""
     _, machines, _ = size_of(lines, line)
+    fields.has_long_wait[line] = False
+    for release in fields.release[line]:
+        fields.has_long_wait[line] |= release > LONG_WAIT * lines.unit[line]
     scale = 1 / (machines * lines.unit[line])
     for before in range(fields.setups.shape[1]):
         setups, means = fields.setups[line, before], fields.mean_setups[line, before]

@@ -4,11 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import advance, advance_after_setups, fill, kernel, padded
+from conwip_gym.kernels import LONG_WAIT, advance, advance_after_setups, fill, kernel, padded
 from conwip_gym.model import Instance
 from conwip_gym.support import Array
 
 JOBS, MACHINES, CARDS = range(3)  # Columns of `Lines.size`.
+# What a cost counts from. Kernels know an objective by this alone, so a new one needs no change in them.
+MAKESPAN, FROM_RELEASE, FROM_DUE = range(3)
 
 
 class Lines(NamedTuple):
@@ -48,30 +50,22 @@ class States(NamedTuple):
     free: Array  # (states, machines) when each machine is free
     work: Array  # (states, machines) the work each machine has left
     returns: Array  # (states, cards) when each card is back; position k takes card k % cards
-    charged: Array  # (states,) what the placed jobs cost, for an objective that is a sum
+    cost: Array  # (states,) that of the placed jobs
+    origin: Array  # (states,) the end of the last long wait that was skipped, or 0; float32 moments count from it
 
     @classmethod
     def empty(cls, count: int, jobs: int, machines: int, cards: int) -> "States":
         line, placed = np.zeros(count, np.int64), np.zeros(count, np.int64)
         free, work = np.zeros((count, machines)), np.zeros((count, machines))
-        return cls(
-            line, placed, np.zeros((count, jobs), np.int32), free, work, np.zeros((count, cards)), np.zeros(count)
-        )
+        order, returns = np.zeros((count, jobs), np.int32), np.zeros((count, cards))
+        return cls(line, placed, order, free, work, returns, cost=np.zeros(count), origin=np.zeros(count))
 
     @classmethod
-    def start(cls, lines: Lines, count: int) -> "States":
-        """`count` empty sequences on the first of `lines`."""
-        jobs, machines, cards = lines.size[0]
-        states = cls.empty(count, jobs, machines, cards)
-        states.order[:] = np.arange(jobs)
-        states.work[:] = lines.times[0, :jobs, :machines].cumsum(axis=0)[-1]  # In the order that `restart` adds.
-        return states
-
-    def extended(self, lines: Lines, fields: Any, prefix: Array) -> "States":
-        """These states, with the checked `prefix` appended to each."""
-        if len(prefix):
-            _append_prefix(lines, self, fields, prefix)
-        return self
+    def start(cls, lines: Lines, fields: Any, count: int, prefix: Array) -> "States":
+        """`count` copies of the checked `prefix` on the first of `lines`."""
+        states = cls.empty(1, *lines.size[0])
+        _begin_with(lines, states, fields, prefix)
+        return states.take([0] * count)
 
     def take(self, which: Array | list[int]) -> "States":
         """Copies of some of the states."""
@@ -103,11 +97,11 @@ def rescale(lines: Lines, line: int) -> None:
 
 
 @kernel
-def restart(lines: Lines, states: States, state: int) -> None:
+def restart(lines: Lines, states: States, fields: Any, state: int) -> None:
     line = states.line[state]
     jobs, machines, _ = size_of(lines, line)
     work = states.work[state]
-    states.placed[state], states.charged[state] = 0, 0.0
+    states.placed[state], states.cost[state], states.origin[state] = 0, 0.0, 0.0
     fill(states.free[state], 0.0)
     fill(states.returns[state], 0.0)
     fill(work, 0.0)
@@ -115,6 +109,34 @@ def restart(lines: Lines, states: States, state: int) -> None:
         states.order[state, job] = job
         for machine in range(machines):
             work[machine] += lines.times[line, job, machine]
+    if fields is not None:
+        _skip_long_wait(lines, states, fields, state)
+
+
+@kernel
+def _skip_long_wait(lines: Lines, states: States, fields: Any, state: int) -> None:
+    """If the line must stand empty for long before the next release, set its clocks forward. No finish time changes.
+
+    Features are float32 differences between moments, which lose their digits across such a wait.
+    """
+    line, free = states.line[state], states.free[state]
+    jobs, machines, cards = size_of(lines, line)
+    if not fields.has_long_wait[line] or states.placed[state] == jobs:
+        return
+    opening, long_after = np.inf, free[machines - 1] + LONG_WAIT * lines.unit[line]
+    for job in states.order[state, states.placed[state] : jobs]:
+        opening = min(opening, fields.release[line, job])
+        if opening <= long_after:
+            return
+    setups = fields.setups[line, fields.families[line, last_job(states, state)]]
+    states.origin[state] = opening
+    for machine in range(machines):
+        longest_setup = 0.0
+        for family in range(len(setups)):
+            longest_setup = max(longest_setup, setups[family, machine])
+        free[machine] = max(free[machine], opening - longest_setup)
+        states.origin[state] = min(states.origin[state], free[machine])
+    fill(states.returns[state, :cards], opening)
 
 
 @kernel
@@ -142,13 +164,16 @@ def append(lines: Lines, states: States, fields: Any, state: int, position: int)
         families = fields.families[line]
         setups = fields.setups[line, families[last_job(states, state)], families[job]]
         returns[card] = advance_after_setups(free, setups, max(returns[card], fields.release[line, job]), times, free)
-        states.charged[state] += fields.weights[line, job] * max(returns[card] - fields.zero_hours[line, job], 0.0)
+        charge = fields.weights[line, job] * max(returns[card] - fields.zero_hours[line, job], 0.0)
+        states.cost[state] = returns[card] if fields.cost_kind[line] == MAKESPAN else states.cost[state] + charge
     else:
-        returns[card] = advance(free, returns[card], times, free)
+        states.cost[state] = returns[card] = advance(free, returns[card], times, free)
     for machine in range(machines):
         states.work[state, machine] -= times[machine]
     order[position], order[placed] = order[placed], job
     states.placed[state] = placed + 1
+    if fields is not None:
+        _skip_long_wait(lines, states, fields, state)
 
 
 @kernel
@@ -161,7 +186,7 @@ def append_job(lines: Lines, states: States, fields: Any, state: int, job: int) 
 
 
 @kernel
-def _append_prefix(lines: Lines, states: States, fields: Any, prefix: Array) -> None:
-    for state in range(len(states.placed)):
-        for job in prefix:
-            append_job(lines, states, fields, state, job)
+def _begin_with(lines: Lines, states: States, fields: Any, prefix: Array) -> None:
+    restart(lines, states, fields, 0)
+    for job in prefix:
+        append_job(lines, states, fields, 0, job)

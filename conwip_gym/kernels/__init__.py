@@ -4,6 +4,7 @@ from conwip_gym.kernels.jit import kernel
 from conwip_gym.kernels.loops import copy, fill, move
 from conwip_gym.kernels.random import draw
 from conwip_gym.kernels.recurrence import (
+    LONG_WAIT,
     Charges,
     Delays,
     advance,
@@ -39,10 +40,11 @@ from conwip_gym.kernels.simd import (
     where_less,
 )
 from conwip_gym.kernels.threads import checked_threads, side_by_side, spread
-from conwip_gym.kernels.timing import clock, off_the_clock
+from conwip_gym.kernels.timing import clock, off_the_clock, thread_clock
 
 __all__ = [
     "LANES",
+    "LONG_WAIT",
     "TOTALS",
     "Charges",
     "Delays",
@@ -80,6 +82,7 @@ __all__ = [
     "spread",
     "start_totals",
     "store",
+    "thread_clock",
     "transpose",
     "where_bit",
     "where_less",

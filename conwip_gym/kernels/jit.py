@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any, TypeVar, cast
 
+from numba import config
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
@@ -34,8 +35,12 @@ class _Kernel(CPUDispatcher):
         super().__init__(function, targetoptions=dict(_OPTIONS), pipeline_class=KernelCompiler)
         try:
             self._cache = KernelCache(function)
-        except RuntimeError:  # No folder to cache in: a read-only install, and no home.
+        except RuntimeError:  # Such as a read-only install with no home. Each process then compiles anew.
             return
+
+    def __reduce__(self) -> str:
+        """A kernel is pickled by its name, as a plain function is."""
+        return self.py_func.__qualname__
 
     @cached_property
     def _numba_type_(self) -> Any:
@@ -47,7 +52,16 @@ class _Kernel(CPUDispatcher):
         with off_the_clock():  # Before it takes its lock, numba looks through all installed packages for extensions.
             return super()._compile_for_args(*arguments, **keywords)
 
+    def typeof_pyval(self, value: Any) -> Any:
+        with off_the_clock():  # numba asks this once for each new type of argument, and imports modules to answer.
+            return super().typeof_pyval(value)
+
     def compile(self, signature: Any) -> Any:
+        if config.DISABLE_JIT:
+            raise ValueError(
+                "NUMBA_DISABLE_JIT is set, but conwip-gym's kernels use vector instructions and run only compiled; "
+                "unset it, and set NUMBA_BOUNDSCHECK=1 if you are looking for a wrong index"
+            )
         # The compiler makes millions of objects, and looking for cycles among them takes a tenth of its time.
         with global_compiler_lock:
             collecting = gc.isenabled()

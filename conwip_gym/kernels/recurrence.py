@@ -7,6 +7,8 @@ from conwip_gym.kernels.loops import fill
 from conwip_gym.kernels.simd import LANES, load, maximum, splat, store, transpose
 from conwip_gym.support import Array
 
+LONG_WAIT = 100  # In mean processing times. Where a line stands empty for longer, its clocks skip the wait.
+
 
 class Delays(NamedTuple):
     """What can hold a job up beside the machines and the cards.

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numba
 
+from conwip_gym.kernels.timing import on_this_clock
 from conwip_gym.support import whole
 
 _Value = TypeVar("_Value")
@@ -35,7 +36,8 @@ def spread(function: Callable[[int, int], None], items: int, work: int) -> None:
         function(0, items)
         return
     edges = [items * part // threads for part in range(threads + 1)]
-    others = [_pool().submit(function, edges[part], edges[part + 1]) for part in range(1, threads)]
+    worker = on_this_clock(function)
+    others = [_pool().submit(worker, edges[part], edges[part + 1]) for part in range(1, threads)]
     try:
         function(0, edges[1])
         for other in others:
@@ -48,7 +50,7 @@ def spread(function: Callable[[int, int], None], items: int, work: int) -> None:
 def side_by_side(function: Callable[[int], _Value], count: int) -> list[_Value]:
     """`function(0)` to `function(count - 1)`, each on a thread. The first has the caller's, to hear Ctrl-C."""
     with ThreadPoolExecutor(max(count - 1, 1), thread_name_prefix="conwip") as pool:
-        others = [pool.submit(function, index) for index in range(1, count)]
+        others = [pool.submit(on_this_clock(function), index) for index in range(1, count)]
         return [function(0), *(other.result() for other in others)]
 
 

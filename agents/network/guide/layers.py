@@ -11,7 +11,7 @@ import numpy as np
 from agents.network.guide.backlog import FIELD, LONGEST, Backlog, Columns
 from agents.network.guide.specialists import EVEN, GENERAL, UNEVEN, speciality
 from baselines.core import Problem
-from conwip_gym.features import numbered
+from conwip_gym.features import MAKESPAN, numbered, objective_codes
 from conwip_gym.kernels import (
     LANES,
     copy,
@@ -55,7 +55,8 @@ class Shape(NamedTuple):
         cards = problem.cards if binding else 1
         far = NUMBER.near + machines + cards
         work = far + machines + cards
-        is_sum, has_releases = problem.charges is not None, bool(problem.delays and problem.delays.release.any())
+        is_sum = objective_codes(problem.objective)[1] != MAKESPAN
+        has_releases = bool(problem.delays and problem.delays.release.any())
         pyramids_from = _PYRAMIDS_FROM[speciality(problem)]
         return cls(jobs, machines, cards, binding, is_sum, has_releases, pyramids_from, far, work, work + machines)
 

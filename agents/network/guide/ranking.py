@@ -13,6 +13,7 @@ from agents.network.guide.plan import Plan
 from agents.network.guide.scoring import Judgement, judge
 from agents.network.guide.weights import Weights
 from baselines.core import Problem
+from conwip_gym.features import FROM_DUE, FROM_RELEASE, objective_codes
 from conwip_gym.kernels import kernel
 from conwip_gym.support import Array
 
@@ -54,8 +55,9 @@ def stages_of(problem: Problem, shape: Shape, turn: int) -> Array:
     placed = jobs - left
     far, to_turn = (placed >= turn) * turn, np.maximum(turn - placed, 0)
     near, binding = placed - far, cards < jobs
+    _, cost_kind = objective_codes(problem.objective)
     columns = [
-        *(problem.objective == "flow-time", problem.objective == "tardiness", problem.has_setups, shape.has_releases),
+        *(cost_kind == FROM_RELEASE, cost_kind == FROM_DUE, problem.has_setups, shape.has_releases),
         *(
             _soft(np.sqrt(np.minimum(left, WINDOW)), 6) - 1,
             4 / (1 + left),

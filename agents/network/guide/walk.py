@@ -30,6 +30,7 @@ class Walk:
     """For one search. With a `turn`, so many jobs go to the front, and the others to the back from the end inwards."""
 
     def __init__(self, weights: Weights, problem: Problem, turn: int = 0, tidy_every: int = _TIDY_EVERY) -> None:
+        problem = problem.with_short_gaps()
         self.shape, self.backlog = Shape.of(problem), Backlog(problem)
         self.depths, self.depth = len(problem.times) - problem.fixed, 0
         self._weights, self._stages = weights, stages_of(problem, self.shape, turn)

@@ -172,7 +172,7 @@ def _describe_further(
 ) -> None:
     """The jobs of a line with further fields. For a sum, every bound is the cost that the shaped reward expects."""
     mean_weight, line = v2.describe_backlog(lines, states, fields, state, rows), states.line[state]
-    is_sum = fields.objective[line] != MAKESPAN
+    is_sum = fields.cost_kind[line] != MAKESPAN
     for block in range((count + LANES - 1) // LANES):
         out = blocks[block]
         v2.describe_block(lines, states, fields, state, states.placed[state] + block * LANES, mean_weight, rows, out)

@@ -28,17 +28,16 @@ class Subject(NamedTuple):
 
     @property
     def is_sum(self) -> bool:
-        return self.fields is not None and self.fields.objective[0] != MAKESPAN
+        return self.fields is not None and self.fields.cost_kind[0] != MAKESPAN
 
     def start(self, count: int, prefix: Array | None = None) -> States:
-        states = States.start(self.lines, count)
-        return states if prefix is None else states.extended(self.lines, self.fields, prefix)
+        return States.start(self.lines, self.fields, count, np.zeros(0, np.int64) if prefix is None else prefix)
 
     def costs(self, states: States) -> Array:
         """Of whole sequences, in the unit of the normalised reward."""
         if self.fields is None or not self.is_sum:
-            return states.free[:, -1] / self.lines.unit[0]
-        return states.charged / (self.lines.unit[0] * (self.fields.weights.mean() or 1))
+            return states.cost / self.lines.unit[0]
+        return states.cost / (self.lines.unit[0] * (self.fields.weights.mean() or 1))
 
     def stakes(self, placed: Array | int) -> Array:
         """What the network's value is multiplied by. A delay costs a sum once for each job that is left."""

@@ -133,7 +133,7 @@ def describe_state(lines: Lines, states: States, state: int, table: Array, out: 
     following = returns[card + 1 if card + 1 < cards else 0]
     table[machines, LINE.next_card] = max(following - now, 0.0) * scale if left > 1 else 0.0
 
-    elapsed = now * scale
+    elapsed = (now - states.origin[state]) * scale
     bounds[BOUND.mean] = elapsed + way + mean
     bounds[BOUND.loaded] = elapsed + way + largest - loaded_slack
     bounds[BOUND.largest] = elapsed + way + largest

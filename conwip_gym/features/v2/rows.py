@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conwip_gym.features.columns import numbered
-from conwip_gym.features.fields import OBJECTIVE_NUMBERS, Fields
+from conwip_gym.features.fields import FROM_DUE, FROM_RELEASE, Fields
 from conwip_gym.features.state import Lines, States, last_job, next_start, size_of
 from conwip_gym.features.v1 import FEATURES as V1_FEATURES
 from conwip_gym.features.v1 import (
@@ -38,7 +38,6 @@ _STATE_NAMES = ("is_flow_time", "is_tardiness", "late_share", "weight_left", "me
 NAMES = (*V1_NAMES, *_JOB_NAMES, *_STATE_NAMES)
 FEATURES = len(NAMES)
 _MORE = numbered(*_JOB_NAMES, *_STATE_NAMES)
-_FLOW_TIME, _TARDINESS = OBJECTIVE_NUMBERS["flow-time"], OBJECTIVE_NUMBERS["tardiness"]
 _LONGEST = 1e9  # In mean processing times. Cut off here, no sum overflows a float32.
 
 
@@ -52,6 +51,12 @@ class RowScratch(NamedTuple):
     def of(cls, machines: int, families: int) -> "RowScratch":
         holdups, more = aligned((machines + 2, LANES), np.float32), aligned((LANES,), np.float32)
         return cls(V1Scratch.of(machines), holdups, more, np.zeros((3, families + 1)))
+
+
+@kernel
+def _zero_hour(states: States, fields: Fields, state: int, job: int) -> float:
+    """What a job is charged up to the state's origin is the same in every sequence, so the features leave it out."""
+    return max(fields.zero_hours[states.line[state], job], states.origin[state])
 
 
 @kernel
@@ -87,9 +92,9 @@ def describe_backlog(lines: Lines, states: States, fields: Fields, state: int, s
         total += weights[job]
         if position >= placed:
             remaining += weights[job]
-            late += fields.zero_hours[line, job] < states.free[state, machines - 1]
-    more[_MORE.is_flow_time] = fields.objective[line] == _FLOW_TIME
-    more[_MORE.is_tardiness] = fields.objective[line] == _TARDINESS
+            late += _zero_hour(states, fields, state, job) < states.free[state, machines - 1]
+    more[_MORE.is_flow_time] = fields.cost_kind[line] == FROM_RELEASE
+    more[_MORE.is_tardiness] = fields.cost_kind[line] == FROM_DUE
     more[_MORE.late_share] = late / left
     more[_MORE.weight_left] = remaining / total if total > 0 else 0.0
     more[_MORE.mean_setup] = soft(
@@ -134,7 +139,9 @@ def _describe_job(
         loaded += table[machine, MACHINE.loaded]
         work += lines.scaled[line, job, machine]
     per_other, weight = 1 / max(left - 1, 1), fields.weights[line, job] / mean_weight
-    zero_hour = min((fields.zero_hours[line, job] - next_start(lines, states, state)) / lines.unit[line], _LONGEST)
+    zero_hour = min(
+        (_zero_hour(states, fields, state, job) - next_start(lines, states, state)) / lines.unit[line], _LONGEST
+    )
     margin = zero_hour - holdups[machines + 1, lane]
     more[_MORE.setup] = soft(setup, 1.0 * machines)
     more[_MORE.setup_loaded] = soft(loaded_setup, loaded)

@@ -74,7 +74,7 @@ def assert_costs_are_true(line, turn=0, fixed=0):
         layer = walk.branch(layer, rng.permutation(moves[exists(keys)])[:9])
     sequences = [walk.sequence(state) for state in range(len(layer.numbers))]
     assert all(sorted(x) == list(range(line.jobs)) and list(x[:fixed]) == list(problem.prefix) for x in sequences)
-    true = np.array([value(line, x.tolist()) for x in sequences]) * problem.scale
+    true = np.array([value(line, x.tolist()) for x in sequences]) * problem.conversion.scale
     true = true / walk.backlog.unit / (problem.mean_weight or 1)
     ours = costs(walk.shape, layer)
     offset = 0 if line.objective == "makespan" else true[0] - ours[0]

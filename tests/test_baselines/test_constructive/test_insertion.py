@@ -43,13 +43,13 @@ def test_conwip_neh_equals_the_plain_way_for_every_mix_of_fields(line):
 def test_swaps_in_lanes_equal_plain_evaluation(line):
     problem = Problem.of(line)
     layout, sequence = Layout.of(problem), np.random.default_rng(0).permutation(line.jobs)
-    assert lay_out(*problem.terms, sequence, layout) == value(line, sequence) * problem.scale
+    assert lay_out(*problem.terms, sequence, layout) == value(line, sequence) * problem.conversion.scale
     for distance in {1, 2, line.jobs // 2, line.jobs - 1}:
         tries = []
         for k in range(line.jobs - distance):
             swapped = sequence.copy()
             swapped[[k, k + distance]] = swapped[[k + distance, k]]
-            tries.append((value(line, swapped) * problem.scale, span(line, swapped), k))
+            tries.append((value(line, swapped) * problem.conversion.scale, span(line, swapped), k))
         least, _, position = min(tries)
         arguments = problem.times, problem.cards, problem.delays, layout, line.jobs, distance
         assert best_move(*arguments, int(least)) == (position, least)

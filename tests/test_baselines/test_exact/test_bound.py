@@ -1,12 +1,14 @@
+import itertools
 from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from oracle import any_lines, lines, optimum
+from oracle import any_lines, lines, optimum, simulate
+from scipy.optimize import linear_sum_assignment
 
 from baselines import lower_bound
-from conwip_gym import Instance, load
+from conwip_gym import Instance, generate, load
 
 
 @settings(max_examples=300)
@@ -44,3 +46,15 @@ def test_the_bound_is_tight_on_one_machine():
 def test_a_long_set_up_that_a_single_job_never_meets(time):
     line = Instance([[time]], setups=[[2**31 + 5]])
     assert 0 <= lower_bound(line) <= time
+
+
+def test_neighbours_that_hold_their_cards_together_raise_the_bound():
+    """The same bound from simulated pairs and a solved assignment. The machines and the cards alone give 2% less."""
+    line = generate(100, 20, 16, seed=0)
+    times, pairs = line.times.tolist(), np.zeros((101, 101))  # The last row and column stand for the two ends.
+    for first, second in itertools.permutations(range(100), 2):
+        pairs[first, second] = simulate(times, None, [first, second])[1][second, 19]
+    np.fill_diagonal(pairs, 1e9)
+    filling_and_emptying = sum(np.sort(line.times[:, end])[:16].cumsum().sum() for end in (0, -1))
+    bound = (pairs[linear_sum_assignment(pairs)].sum() + filling_and_emptying) / 17
+    assert 0.995 * bound < lower_bound(line) <= np.ceil(bound)

@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from oracle import lines, span
 
 from baselines.core.problem import Problem
 from baselines.search.lane_delays import LaneDelays
 from baselines.search.moves import Lanes, best_moves
+from conwip_gym import generate
 
 
 @given(
@@ -22,3 +24,20 @@ def test_vector_moves_equal_plain_evaluation(line):
             places = [k for k in range(line.jobs) if k != source][:: -1 if latest else 1]
             spans = {k: span(line, np.insert(np.delete(sequence, source), k, sequence[source])) for k in places}
             assert (target, shortest) == min(spans.items(), key=lambda item: item[1])
+
+
+@pytest.mark.parametrize("fixed", range(1, 6))
+@pytest.mark.parametrize("fields", [{}, {"setups": 30, "release": 0.4}])
+def test_moves_use_every_place_after_the_prefix_and_none_within_it(fixed, fields):
+    targets = set()
+    for line in (generate(8, 3, 3, seed=seed, **fields) for seed in range(10)):
+        problem, sequence = Problem.of(line, np.arange(fixed)), np.arange(8)
+        lanes = Lanes.of(problem)
+        lanes.moves[0] = fixed + np.arange(16) % (8 - fixed)
+        best_moves(problem.times, problem.cards, problem.delays, sequence, lanes, LaneDelays.of(problem), False)
+        for source, shortest, target in lanes.moves.T:
+            places = [k for k in range(fixed, 8) if k != source]
+            spans = {k: span(line, np.insert(np.delete(sequence, source), k, source)) for k in places}
+            assert (target, shortest) == min(spans.items(), key=lambda item: item[1])
+            targets.add(target)
+    assert min(targets) == fixed
