@@ -18,7 +18,8 @@ class Calendar:
     """When a plant works. Work that is not done at the end of a shift goes on at the start of the next.
 
     Args:
-        start: When the plan begins: a date, or a text such as `"2027-03-01 08:00"`.
+        start: When the plan begins: a date, or a text such as `"2027-03-01 08:00"`. A UTC offset, as in
+            `"2027-03-01T08:00+01:00"`, is that of the plant's clock, and holds all year round.
         unit: That of the instance's times: `"s"`, `"min"`, `"h"`, or `"d"` for a working day.
         hours: The working hours of a day, such as `"8-12,12:30-16:30"`; round the clock by default.
         days: The working days, such as `"mon-fri"` or `"mon,wed"`; all by default.
@@ -27,31 +28,55 @@ class Calendar:
         ValueError: One of them cannot be read.
     """
 
-    start: datetime.datetime
+    start: datetime.datetime  # On the plant's clock, with no offset, like every date that a calendar returns.
     unit: str
     shifts: tuple[tuple[int, int], ...]  # From and to, in seconds after midnight.
     week: tuple[bool, ...]  # Whether each day from Monday is worked.
+    zone: datetime.tzinfo | None = None  # That of the plant's clock. Calendars that were pickled without it get `None`.
 
     def __init__(
         self, start: str | datetime.date, unit: str, hours: str | None = None, days: str | None = None
     ) -> None:
         try:
-            moment = datetime.datetime.fromisoformat(str(start)).replace(tzinfo=None)
+            moment = datetime.datetime.fromisoformat(re.sub("Z$", "+00:00", str(start)))  # Python 3.10 reads no Z.
         except ValueError:
             raise ValueError(f"start must be like 2027-03-01 or 2027-03-01 08:00, not {start!r}") from None
         shifts, week = _shifts(hours or "0-24"), _week(days or "mon-sun")
-        self.__dict__.update(start=moment, unit=choice("unit", unit, SECONDS), shifts=shifts, week=week)
+        self.__dict__.update(
+            start=moment.replace(tzinfo=None),
+            unit=choice("unit", unit, SECONDS),
+            shifts=shifts,
+            week=week,
+            zone=moment.tzinfo,
+        )
 
     def time_of(self, moment: datetime.datetime) -> float:
         """The working time from the start to a moment.
 
         Args:
-            moment: Any date and time.
+            moment: Any date and time. Without a UTC offset it is on the plant's clock.
 
         Returns:
             A time in the calendar's unit; 0 for a moment before the start.
+
+        Raises:
+            ValueError: The moment has a UTC offset, and the start has none.
         """
         return round(max(self._worked(moment) - self._worked(self.start), 0) / self._unit_seconds, 9)
+
+    def time_before_start(self, moment: datetime.datetime) -> float:
+        """The working time from a moment to the start.
+
+        Args:
+            moment: Any date and time. Without a UTC offset it is on the plant's clock.
+
+        Returns:
+            A time in the calendar's unit; 0 for a moment after the start.
+
+        Raises:
+            ValueError: The moment has a UTC offset, and the start has none.
+        """
+        return round(max(self._worked(self.start) - self._worked(moment), 0) / self._unit_seconds, 9)
 
     def date_of(self, time: float, begins: bool = False) -> datetime.datetime:
         """The moment at which so much working time has passed.
@@ -87,11 +112,20 @@ class Calendar:
     def _unit_seconds(self) -> int:
         return self._day_seconds if self.unit == "d" else SECONDS[self.unit]
 
+    def _on_plant_clock(self, moment: datetime.datetime) -> datetime.datetime:
+        if moment.tzinfo is None:
+            return moment
+        if self.zone is None:
+            raise ValueError(f"{moment} has a UTC offset, so the start needs one too, as in 2027-03-01T08:00+01:00")
+        return moment.astimezone(self.zone).replace(tzinfo=None)
+
     def _worked(self, moment: datetime.datetime) -> float:
-        """Seconds of work from the midnight before the start."""
-        if moment.date() < self.start.date():
-            return 0
-        whole_days = int(np.busday_count(self.start.date(), moment.date(), weekmask=self.week))
+        """Seconds of work from the midnight before the start; negative for a moment before that midnight."""
+        moment = self._on_plant_clock(moment)
+        first_day, last_day = sorted([self.start.date(), moment.date()])
+        whole_days = int(np.busday_count(first_day, last_day, weekmask=self.week))
+        if moment < self.start:
+            whole_days = -whole_days
         clock = (moment - datetime.datetime.combine(moment.date(), datetime.time())).total_seconds()
         today = sum(max(min(clock, closes) - opens, 0) for opens, closes in self.shifts)
         return whole_days * self._day_seconds + (today if self.week[moment.weekday()] else 0)
@@ -133,6 +167,8 @@ def shown(value: object) -> str:
     """A time, a date or any other cell, as people read it."""
     if isinstance(value, datetime.datetime):
         return f"{value:%a %Y-%m-%d %H:%M}"
+    if isinstance(value, datetime.date):
+        return f"{value:%a %Y-%m-%d}"
     if isinstance(value, float):
         return f"{value:.12g}"
     return "" if value is None else str(value)

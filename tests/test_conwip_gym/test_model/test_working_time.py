@@ -1,4 +1,5 @@
-from datetime import datetime, timedelta
+import pickle
+from datetime import datetime, timedelta, timezone
 
 import pytest
 
@@ -29,3 +30,24 @@ def test_a_start_on_a_day_off_and_a_unit_of_days():
 def test_bad_hours_and_days(options):
     with pytest.raises(ValueError, match=r"hours|day"):
         Calendar("2027-03-01", "h", **options)
+
+
+def test_the_time_before_the_start_agrees_with_a_walk_backwards():
+    now, worked = datetime(2027, 3, 4, 11), 0
+    while worked < 5000:
+        assert (CALENDAR.time_before_start(now), CALENDAR.time_of(now)) == (worked, 0)
+        now -= timedelta(minutes=30)
+        clock = now.hour + now.minute / 60
+        worked += 30 * (now.weekday() < 5 and (8 <= clock < 12 or 12.5 <= clock < 16))
+
+
+@pytest.mark.parametrize(("start", "minutes"), [("2027-03-01T08:00+01:00", 300), ("2027-03-01T08:00Z", 240)])
+def test_a_moment_with_an_offset_is_converted_to_the_clock_of_the_start(start, minutes):
+    calendar = pickle.loads(pickle.dumps(Calendar(start, "min")))
+    assert calendar.time_of(datetime(2027, 3, 1, 12, tzinfo=timezone.utc)) == minutes
+    assert calendar.date_of(60) == datetime(2027, 3, 1, 9)
+
+
+def test_an_offset_needs_one_on_the_start():
+    with pytest.raises(ValueError, match="UTC offset"):
+        CALENDAR.time_of(datetime(2027, 3, 5, tzinfo=timezone.utc))
