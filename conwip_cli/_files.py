@@ -3,9 +3,9 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import Field, asdict, dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
@@ -18,6 +18,8 @@ from conwip_gym.model import OBJECTIVES
 Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
 Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]
 _ROLES = "machine, name, quantity, due, release, weight, priority, family, setup, total, skip, station, step or unit"
+# `conwip train` has its own meaning for the first names of these options, so it offers only their second names.
+_SECOND_NAMES = {"start": "--start-date", "setups": "--setups-file", "hidden": "--hidden-rows"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class FileOptions:
     start: Annotated[str | None, Option(help='When the plan begins, such as "2027-03-01 08:00". Gives dates.')] = None
     hours: Annotated[str | None, Option(help="The working hours, such as 8-12,13-17; all by default.")] = None
     days: Annotated[str | None, Option(help="The working days, such as mon-fri; all by default.")] = None
-    dates: Annotated[str | None, Option(help="day-first or month-first, for dates such as 03/04/2027.")] = None
+    dates: Annotated[str | None, Option(help="day-first, month-first or year-first, for dates such as 03/04/27.")] = (
+        None
+    )
 
     def explain(self, source: str, cards: int | None) -> list[Reading]:
         options = asdict(self)
@@ -52,20 +56,36 @@ class FileOptions:
 
 
 def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Have Typer offer the fields of `FileOptions` as flags, and hand them to `command` as its parameter `files`."""
+    """Have Typer offer the fields of `FileOptions` as flags, and hand them to `command` as its parameter `files`.
+
+    A field that is named like a parameter of the command gets only its second name, and no flag if it has none.
+    """
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "files"]
-    shared = [
-        inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=field.type)
+    taken = {each.name for each in own}
+    shared = {
+        field.name: _parameter(field, is_taken=field.name in taken)
         for field in fields(FileOptions)
-    ]
+        if field.name in _SECOND_NAMES or field.name not in taken
+    }
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        command(files=FileOptions(**{each.name: arguments.pop(each.name) for each in shared}), **arguments)
+        files = FileOptions(**{field: arguments.pop(parameter.name) for field, parameter in shared.items()})
+        command(files=files, **arguments)
 
-    wrapper.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *shared)}
+    wrapper.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *shared.values())}
     return wrapper
+
+
+def _parameter(field: Field[Any], is_taken: bool) -> inspect.Parameter:
+    annotation: Any = field.type
+    if field.name in _SECOND_NAMES:
+        kind, option = get_args(annotation)
+        first_names = [] if is_taken else [f"--{field.name}"]
+        annotation = Annotated[kind, Option(*first_names, _SECOND_NAMES[field.name], help=option.help)]
+    name = f"file_{field.name}" if is_taken else field.name
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
 def announce(source: str, readings: list[Reading]) -> list[conwip_gym.Instance]:

@@ -1,14 +1,18 @@
 """The command that trains an agent."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import agents
+from conwip_cli._files import FileOptions, announce, with_file_options
 from conwip_cli._shared import say
+from conwip_gym import Instance
 from conwip_gym.generators import FAMILIES
+from conwip_gym.io import accepted
 from conwip_gym.model import OBJECTIVES
 
 
@@ -20,6 +24,37 @@ def _size(name: str, text: str | None) -> tuple[int, int] | None:
     return int(match[1]), int(match[2] or match[1])
 
 
+def _own_lines(paths: list[Path] | None, files: FileOptions, objective: str | None) -> list[Instance] | None:
+    """The instances in these files and folders, each with the objective that its file states.
+
+    A run stores its lines in that form, and compares them when it resumes.
+    """
+    if not paths:
+        if files != FileOptions():
+            raise ValueError("the options for reading files need --lines, which names the files")
+        return None
+    lines: list[Instance] = []
+    for path in paths:
+        for file in map(str, sorted(path.glob("[!.]*")) if path.is_dir() else [path]):
+            if objective in OBJECTIVES:  # This reading refuses a file that does not suit the objective, and says why.
+                announce(file, replace(files, objective=objective).explain(file, None))
+                lines += map(accepted, files.explain(file, None))
+            else:
+                lines += announce(file, files.explain(file, None))
+    return lines
+
+
+def _start_agent(name: str | None) -> agents.Agent | None:
+    if name is None:
+        return None
+    if re.match(r"\d{4}-\d\d-\d\d", name) and not Path(name).exists():
+        raise ValueError(
+            f"--start names the agent to fine-tune, and there is none at {name}; for a date, pass --start-date"
+        )
+    return agents.load(name)
+
+
+@with_file_options
 def train(
     out: Annotated[Path, Option(help="The folder for the run and its best agent.")],
     jobs: Annotated[str | None, Option(help="A number, or a range such as 10-30; 20 by default.")] = None,
@@ -65,6 +100,8 @@ def train(
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's checkpoint, with its settings.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the run in the folder.")] = False,
+    *,
+    files: FileOptions,
 ) -> None:
     """Train a sequencer with MaskablePPO, and keep the one that does best on held-out instances."""
     settings: dict[str, Any] = {
@@ -78,9 +115,9 @@ def train(
     settings |= {"setups": setups, "families": families, "weights": weights, "release": release}
     settings |= {"specialists": specialists or None}
     given = {name: value for name, value in settings.items() if value is not None}
-    first = None if start is None else agents.load(start)
+    first, own = _start_agent(start), _own_lines(lines, files, objective)
     try:
-        agent = agents.train(out, resume=resume, overwrite=overwrite, progress=True, start=first, lines=lines, **given)
+        agent = agents.train(out, resume=resume, overwrite=overwrite, progress=True, start=first, lines=own, **given)
     except KeyboardInterrupt:
         say(f"Stopped. To go on: conwip train --out {out} --resume")
         raise

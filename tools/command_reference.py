@@ -40,12 +40,14 @@ def table(parameters: Iterable[Any]) -> str:
 def page() -> str:
     commands: dict[str, Any] = get_command(app).commands
     parts = [INTRODUCTION]
+    file_options = [each for each in commands["check"].params if each.name in FILE_OPTIONS]
+    shared = {(each.name, each.help) for each in file_options}  # A command may have its own option of such a name.
     for name, command in commands.items():
-        reads_files = {each.name for each in command.params} >= FILE_OPTIONS
-        own = [each for each in command.params if not (reads_files and each.name in FILE_OPTIONS)]
+        own = [each for each in command.params if (each.name, each.help) not in shared]
+        reads_files = len(own) < len(command.params)
         see_also = " It also takes the [options for reading files](#options-for-reading-files)." if reads_files else ""
         parts += [f"## `conwip {name}`", command.help + see_also, table(own)]
-    parts += ["## Options for reading files", table(x for x in commands["check"].params if x.name in FILE_OPTIONS)]
+    parts += ["## Options for reading files", table(file_options)]
     return "\n\n".join(parts) + "\n"
 
 

@@ -66,6 +66,11 @@ class Inputs:
                 (min(x), max(x)) for x in zip(*(x.times.shape for x in self.lines), strict=True)
             )
         settings = Settings(**defaults | given)
+        if settings.objective == "tardiness" and any(line.due is None for line in self.lines):
+            raise ValueError(
+                "the objective tardiness needs due dates, but one of your lines has none; for a sheet with calendar "
+                "dates, pass the instances that read(path, start=..., unit=...) returns"
+            )
         if settings.specialists and not (self.start and self.start._model.guides):
             raise ValueError("specialists begin as a trained guide, so start from an agent that has one")
         if settings.specialists and not settings.guide:
