@@ -10,7 +10,7 @@ from conwip_gym.features import v2 as _v2
 from conwip_gym.generators import generate
 from conwip_gym.io import Reading, explain, load, read, write_schedule
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
-from conwip_gym.model import Calendar, Instance, Schedule, cost, costs, makespan, makespans, schedule
+from conwip_gym.model import Calendar, DueDate, Instance, Schedule, cost, costs, makespan, makespans, schedule
 from conwip_gym.plots import gantt, write_gantt
 from conwip_gym.risk import Risk, simulate
 
@@ -24,6 +24,7 @@ __all__ = [
     "Calendar",
     "ConwipEnv",
     "ConwipVectorEnv",
+    "DueDate",
     "Instance",
     "Reading",
     "Risk",

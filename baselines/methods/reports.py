@@ -7,8 +7,8 @@ from typing import Any
 from baselines.core import Result, Table
 from baselines.exact import lower_bound
 from conwip_gym import Calendar, Instance, Risk, Schedule, best_known, best_known_bound, schedule
-from conwip_gym.io import release_list
-from conwip_gym.model import OBJECTIVES, shown
+from conwip_gym.io import dates_to_json, release_list
+from conwip_gym.model import OBJECTIVES, delays_of, overdue_cost, shown
 from conwip_gym.support import percent_above
 
 _NO_GAP = 1e-7  # In %. A bound on decimal times lies a hair low on purpose.
@@ -57,9 +57,9 @@ class Report:
         table = Table("Release list", header, rows)
         if self.risk is None or self.risk.late_chance is None:
             return table
-        return table.with_column(
-            "chance of being late", [f"{self.risk.late_chance[x]:.0%}" for x in self.result.sequence]
-        )
+        has_due = self.plan.instance.has_due
+        chances = [f"{self.risk.late_chance[job]:.0%}" if has_due[job] else None for job in self.result.sequence]
+        return table.with_column("chance of being late", chances)
 
     def json(self) -> str:
         """The report for programs.
@@ -75,6 +75,7 @@ class Report:
         content |= {"given_order_makespan": self.given.makespan, "given_order_cost": self.given.cost}
         if line.due is not None:
             content |= {"late": self.plan.late_jobs, "given_order_late": self.given.late_jobs}
+            content |= {"late_by": delays_of(self.plan), **dates_to_json(line)}
         return json.dumps(content if self.risk is None else content | {"risk": self.risk.summary()})
 
     def text(self, in_full: bool = False) -> str:
@@ -139,6 +140,8 @@ class Report:
 
     def _advice(self) -> list[str]:
         line = self.plan.instance
+        if overdue := overdue_cost(line):
+            return [f"the {self._noun} counts from the start; the delay before it adds {shown(overdue)} to every plan"]
         if line.due is None or OBJECTIVES[line.objective].counts_from == "due":
             return []
         return [f"the {self._noun} ignores the due dates; to heed them, pass --objective tardiness"]

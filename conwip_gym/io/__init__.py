@@ -3,5 +3,16 @@
 from conwip_gym.io.export import WRITERS, write_schedule
 from conwip_gym.io.plan_tables import release_list
 from conwip_gym.io.reading import Reading, accepted, explain, load, read
+from conwip_gym.io.stored_dates import dates_to_json
 
-__all__ = ["WRITERS", "Reading", "accepted", "explain", "load", "read", "release_list", "write_schedule"]
+__all__ = [
+    "WRITERS",
+    "Reading",
+    "accepted",
+    "dates_to_json",
+    "explain",
+    "load",
+    "read",
+    "release_list",
+    "write_schedule",
+]

@@ -10,6 +10,7 @@ from conwip_gym.io.export import FORMAT
 from conwip_gym.io.limits import check_count
 from conwip_gym.io.options import JOB_ROWS, MACHINE_ROWS, PASS_LAYOUT, Options
 from conwip_gym.io.remarks import Remarks
+from conwip_gym.io.stored_dates import DATES_KEY, dates_from_json
 from conwip_gym.io.tables import Heading, Kind, Page, cell_of, fold, rows_of
 from conwip_gym.model import Instance
 from conwip_gym.support import check_format
@@ -124,11 +125,16 @@ def read_document(document: dict[str, Any], options: Options, remarks: Remarks) 
         raise ValueError(f"it needs a table of times under one of the keys {', '.join(_TIME_KEYS)}, or a list of jobs")
     times = Instance(_as_numbers(document[key], options)).times
     check_count(*times.shape)
-    fields, sizes, unused = {}, {}, []
+    fields: dict[str, Any] = {}
+    sizes, unused = {}, []
     for name, value in document.items():
         heading = Heading(name)
         field = name if name in _OWN_KEYS else next((x for role, x in _FIELD_OF.items() if heading.says(role)), None)
-        if field is not None and (name in _OWN_KEYS or isinstance(value, list)):
+        if name == DATES_KEY:
+            fields["due_dates"] = dates_from_json(value)
+        elif field == "due" and isinstance(value, list):
+            fields[field] = [None if _is_empty(entry) else _as_numbers(entry, options) for entry in value]
+        elif field is not None and (name in _OWN_KEYS or isinstance(value, list)):
             fields[field] = value if "name" in field or field == "objective" else _as_numbers(value, options)
         elif (axis := _axis(name)) and isinstance(size := _as_numbers(value, options), int):
             sizes[axis] = size
@@ -142,6 +148,10 @@ def read_document(document: dict[str, Any], options: Options, remarks: Remarks) 
         fields["families"] = np.unique(list(map(str, labels)), return_inverse=True)[1]
     by_job = _layout(times.shape, sizes, key in _TIME_KEYS, options, remarks) == JOB_ROWS
     return Instance(times if by_job else times.T, **fields)
+
+
+def _is_empty(value: Any) -> bool:
+    return cell_of(value).kind in (Kind.BLANK, Kind.DASH)
 
 
 def _axis(name: str) -> str | None:

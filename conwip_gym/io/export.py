@@ -7,10 +7,13 @@ from pathlib import Path
 
 from conwip_gym.io.plan_tables import operations_in_full, release_list, summary
 from conwip_gym.io.printable_workbook import workbook_of
-from conwip_gym.model import Calendar, Schedule, given_fields
+from conwip_gym.io.stored_dates import dates_to_json
+from conwip_gym.model import Calendar, Schedule, due_or_none, given_fields
 from conwip_gym.support import choice, csv_text, write_atomically
 
-FORMAT = 2  # A line with none of the further fields is written as format 1, which earlier releases read too.
+# A schedule is written in the lowest format that holds it, so that earlier releases read what they can: 2 has the
+# further fields, and 3 has `null` in `due` for a job with no due date.
+FORMAT = 3
 
 
 def write_schedule(plan: Schedule, path: str | os.PathLike[str], calendar: Calendar | None = None) -> None:
@@ -43,7 +46,10 @@ def _as_json(plan: Schedule, _: Calendar | None) -> bytes:
     ]
     content = {"format": 1, **labels, "times": line.times.tolist()}
     if given_fields(line) or line.objective != "makespan":
-        content |= {"format": FORMAT, **given_fields(line), "objective": line.objective, "cost": plan.cost}
+        content |= {"format": 2, **given_fields(line), "objective": line.objective, "cost": plan.cost}
+    if line.due is not None and not line.has_due.all():
+        content |= {"format": 3, "due": due_or_none(line)}
+    content |= dates_to_json(line)
     return json.dumps(
         content | {"sequence": plan.sequence, "makespan": plan.makespan, "operations": operations}
     ).encode()

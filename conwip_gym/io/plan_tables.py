@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from conwip_gym.model import OBJECTIVES, Calendar, Schedule, moment, schedule, tidy
+from conwip_gym.model import OBJECTIVES, Calendar, Schedule, delays_of, moment, overdue_cost, schedule, stated_due, tidy
 
 
 def operations(plan: Schedule) -> list[list[Any]]:
@@ -17,7 +17,7 @@ def operations(plan: Schedule) -> list[list[Any]]:
 
 
 def operations_in_full(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
-    """`operations`, with further columns for the set-ups and the dates, if there are any."""
+    """`operations`, with further columns for the set-ups, the dates and the calendar due dates, if there are any."""
     header, *rows = operations(plan)
     order, further = list(plan.sequence), dict[str, list[Any]]()
     if plan.instance.setups is not None:
@@ -26,24 +26,34 @@ def operations_in_full(plan: Schedule, calendar: Calendar | None) -> list[list[A
         spans = list(zip(plan.start[order].ravel().tolist(), plan.finish[order].ravel().tolist(), strict=True))
         further["start date"] = [calendar.date_of(start, begins=end > start) for start, end in spans]
         further["finish date"] = [calendar.date_of(end) for _, end in spans]
+    if calendar is not None and plan.instance.due_dates is not None:
+        for name, by_job in _due_columns(plan, calendar).items():
+            further[name] = [by_job[job] for job in order for _ in range(plan.instance.machines)]
     return [header + list(further), *(row + [values[i] for values in further.values()] for i, row in enumerate(rows))]
+
+
+def _due_columns(plan: Schedule, calendar: Calendar | None) -> dict[str, list[Any]]:
+    """By header, each job's due date and its delay; no columns for a line without due dates."""
+    line = plan.instance
+    if line.due is None:
+        return {}
+    return {
+        "due": [stated_due(line, job, calendar) for job in range(line.jobs)],
+        f"late by ({calendar.unit})" if calendar else "late by": delays_of(plan),
+    }
 
 
 def release_list(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
     """A header, and a row a job in the order in which they get their cards."""
-    line, late = plan.instance, set(plan.late_jobs)
-    header = ["position", "job", "card", "enters", "finishes"]
-    if line.due is not None:
-        header += ["due", f"late by ({calendar.unit})" if calendar else "late by"]
-    rows: list[list[Any]] = [header]
+    line, due_columns = plan.instance, _due_columns(plan, calendar)
+    rows: list[list[Any]] = [["position", "job", "card", "enters", "finishes", *due_columns]]
     for position, job in enumerate(plan.sequence, 1):
         enters, finishes = (
             moment(plan.enter.item(job), calendar, begins=True),
             moment(plan.finish.item(job, -1), calendar),
         )
         rows.append([position, line.job_names[job], plan.card.item(job) + 1, enters, finishes])
-        if line.due is not None and plan.lateness is not None:
-            rows[-1] += [moment(line.due.item(job), calendar), tidy(plan.lateness.item(job)) if job in late else None]
+        rows[-1] += [by_job[job] for by_job in due_columns.values()]
     return rows
 
 
@@ -56,9 +66,11 @@ def summary(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
         figures["ends"] = [calendar.date_of(each.makespan) for each in plans]
     if line.objective != "makespan":
         figures[OBJECTIVES[line.objective].noun] = [tidy(each.cost) for each in plans]
+    if overdue := overdue_cost(line):
+        figures["tardiness before the start"] = [overdue] * 2
     if line.due is not None:
         figures["late orders"] = [len(each.late_jobs) for each in plans]
-        figures["longest delay"] = [tidy(max(each.finish[:, -1] - line.due).clip(0).item()) for each in plans]
+        figures["longest delay"] = [max(delay or 0 for delay in delays_of(each)) for each in plans]
     if line.setups is not None:
         figures["set-up time"] = [tidy(each.setup.sum().item()) for each in plans]
     figures["mean time in the line"] = [round(each.mean_flow_time, 2) for each in plans]

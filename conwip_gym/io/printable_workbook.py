@@ -33,6 +33,8 @@ def _fill(page: Any, rows: list[list[Any]]) -> None:
                 page.cell(number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"  # Never a formula.
             elif isinstance(value, datetime.datetime):
                 page.cell(number, column, value).number_format = "yyyy-mm-dd hh:mm"
+            elif isinstance(value, datetime.date):
+                page.cell(number, column, value).number_format = "yyyy-mm-dd"
             else:
                 page.cell(number, column, value)
 

@@ -1,12 +1,13 @@
 """The problem: a table of processing times and a number of cards."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from conwip_gym.model.due_dates import DueDate, checked_due, checked_due_dates, due_or_none
 from conwip_gym.model.identity import OPTIONAL_FIELDS, identity
 from conwip_gym.model.kernel_form import Terms, check_totals, terms_of
 from conwip_gym.model.objectives import OBJECTIVES
@@ -24,7 +25,8 @@ class Instance:
         name: A label for tables and charts.
         job_names: One distinct name a job. Numbers from 1 by default.
         machine_names: One distinct name a machine. `M1`, `M2`, ... by default.
-        due: Each job's due date.
+        due: Each job's due date, as a time from the start. A job with `None` has no due date and is never late; the
+            attribute `due` gives it a time by which every schedule has ended, and `has_due` tells it from the others.
         weights: What a unit of each job's flow time or tardiness costs; 1 by default.
         release: When each job may enter at the earliest.
         setups: `setups[machine][from family][to family]`, or one such matrix for every machine. It is kept in the
@@ -32,6 +34,8 @@ class Instance:
         families: Each job's family, numbered from 0. By default each job is its own.
         objective: `"makespan"`, `"flow-time"` (the sum of `weight * (finish - release)`) or `"tardiness"` (the sum of
             `weight * max(0, finish - due)`).
+        due_dates: For each job, the calendar date that its `due` stands for, or `None`. Like names, these are labels
+            for reports, and no part of equality.
 
     Raises:
         ValueError: A value is out of range or a table has the wrong shape. The message names the place.
@@ -49,6 +53,7 @@ class Instance:
     setups: Array | None  # (machines, families, families)
     families: Array | None  # (jobs,)
     objective: str
+    due_dates: tuple[DueDate | None, ...] | None
 
     def __init__(
         self,
@@ -58,34 +63,40 @@ class Instance:
         job_names: Iterable[str] | None = None,
         machine_names: Iterable[str] | None = None,
         *,
-        due: ArrayLike | None = None,
+        due: ArrayLike | Sequence[float | None] | None = None,
         weights: ArrayLike | None = None,
         release: ArrayLike | None = None,
         setups: ArrayLike | None = None,
         families: ArrayLike | None = None,
         objective: str | None = "makespan",
+        due_dates: Iterable[DueDate | None] | None = None,
     ) -> None:
         table = checked_times(times)
         jobs, machines = table.shape
         family_numbers = checked_families(families, jobs)
+        due_times, has_due = checked_due(due, jobs)
         self.__dict__.update(
             times=table,
             cards=None if cards is None else whole("cards", cards),
             name=str(name),
             job_names=checked_names("job", job_names, jobs, ""),
             machine_names=checked_names("machine", machine_names, machines, "M"),
-            due=checked_per_job("due", due, jobs),
+            due=due_times,
             weights=checked_per_job("weights", weights, jobs),
             release=checked_per_job("release", release, jobs),
             setups=checked_setups(setups, jobs, machines, family_numbers),
             families=family_numbers,
             objective=choice("objective", "makespan" if objective is None else objective, OBJECTIVES),
+            due_dates=checked_due_dates(due_dates, due_times, has_due),
+            _has_due=has_due,
         )
         goal = OBJECTIVES[self.objective]
         if goal.needs_field and getattr(self, str(goal.counts_from)) is None:
             raise ValueError(f"the objective {objective} needs due dates, but the line has no `{goal.counts_from}`")
         if goal.counts_from or release is not None or setups is not None:
             check_totals(self)
+        if due_times is not None and not has_due.all():
+            self.__dict__["due"] = checked_per_job("due", due_or_none(self, fill=terms_of(self).horizon()), jobs)
 
     @property
     def jobs(self) -> int:
@@ -100,8 +111,13 @@ class Instance:
         """The cards that can be in use at once: `jobs` if there is no limit, or one that cannot bind."""
         return self.jobs if self.cards is None else min(self.cards, self.jobs)
 
+    @property
+    def has_due(self) -> Array:
+        """(jobs,) whether each job has a due date."""
+        return self.__dict__["_has_due"]
+
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some fields changed, and all others kept.
+        """A copy with some fields changed, and all others kept. A new `due` drops the labels in `due_dates`.
 
         Args:
             **changes: Arguments of `Instance`.
@@ -115,6 +131,8 @@ class Instance:
         current = self._fields()
         for name in changes:
             choice("field", name, current)
+        if "due" in changes:
+            current["due_dates"] = None
         return Instance(**current | changes)
 
     def with_cards(self, cards: int | None) -> "Instance":
@@ -152,10 +170,14 @@ class Instance:
         return terms_of(self)
 
     def _fields(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        """The arguments that make this instance again."""
+        arguments = {field.name: getattr(self, field.name) for field in fields(self)}
+        if self.due is not None and not self.has_due.all():
+            arguments["due"] = due_or_none(self)
+        return arguments
 
     def __eq__(self, other: object) -> bool:
-        """Names are only labels, and do not count."""
+        """Names and calendar dates are only labels, and do not count."""
         return isinstance(other, Instance) and identity(self) == identity(other)
 
     def __hash__(self) -> int:

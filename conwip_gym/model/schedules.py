@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conwip_gym.kernels import fill_heads
+from conwip_gym.model.due_dates import true_due_times
 from conwip_gym.model.evaluation import cost
 from conwip_gym.model.instance import Instance, terms
 from conwip_gym.model.sequences import checked_sequence
 from conwip_gym.model.tables import frozen
+from conwip_gym.model.working_time import tidy
 from conwip_gym.support import Array
 
 
@@ -57,14 +59,17 @@ class Schedule:
 
     @cached_property
     def lateness(self) -> Array | None:
-        """(jobs,) by how much each job finishes after its due date, negative if before; `None` without due dates."""
-        due = self.instance.due
+        """(jobs,) by how much each job finishes after its due date, negative if before; `None` without due dates.
+
+        It includes the time for which a job was overdue at the start, and is `-inf` for a job with no due date.
+        """
+        due = true_due_times(self.instance)
         return None if due is None else frozen(self.finish[:, -1] - due)
 
     @property
     def late_jobs(self) -> list[int]:
         """The jobs that finish after their due dates, in sequence."""
-        due = self.instance.due
+        due = true_due_times(self.instance)
         late = np.zeros(self.instance.jobs, bool) if due is None else is_late(self.finish[:, -1], due)
         return [job for job in self.sequence if late[job]]
 
@@ -84,6 +89,16 @@ def _setups_along(line: Instance, order: Array) -> Array:
         return np.zeros_like(times)
     families = delays.families[np.append(line.jobs, order)]
     return delays.setups[families[:-1], families[1:]]
+
+
+def delays_of(plan: Schedule) -> list[float | None]:
+    """For each job, by how much it finishes after its due date; `None` if it is not late."""
+    delays: list[float | None] = [None] * plan.instance.jobs
+    for job in plan.late_jobs:
+        assert plan.lateness is not None
+        delay = tidy(plan.lateness.item(job))
+        delays[job] = int(delay) if plan.finish.dtype.kind == "i" and delay % 1 == 0 else delay
+    return delays
 
 
 def is_late(finish: Array, due: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from conwip_gym.model import Calendar, Schedule, moment, shown
+from conwip_gym.model import Calendar, Schedule, delays_of, moment, shown, stated_due
 from conwip_gym.plots.chart import LATE_COLOUR, PALETTE, SETUP_COLOUR, bound_cards, headline
 
 _ROW_PIXELS, _MARGIN_PIXELS = 30, 190
@@ -29,12 +29,15 @@ def _plain(name: str) -> str:
 def _job_details(plan: Schedule, position: int, calendar: Calendar | None) -> str:
     line, job = plan.instance, plan.sequence[position]
     details = f"<b>{_plain(line.job_names[job])}</b><br>position {position + 1}, card {plan.card[job] + 1}"
-    return details if line.due is None else f"{details}<br>due {shown(moment(line.due.item(job), calendar))}"
+    if line.due is None:
+        return details
+    due = stated_due(line, job, calendar)
+    return f"{details}<br>no due date" if due is None else f"{details}<br>due {shown(due)}"
 
 
 def _bars(plan: Schedule, calendar: Calendar | None) -> dict[str, list[tuple[Any, ...]]]:
     """By kind: each bar's row, start, end, position in the sequence, and details."""
-    line, late = plan.instance, set(plan.late_jobs)
+    line, delays = plan.instance, delays_of(plan)
     bars: dict[str, list[tuple[Any, ...]]] = {"operation": [], "set-up": [], "late": []}
 
     def add(kind: str, row: int, start: float, end: float, position: int, details: str) -> None:
@@ -43,10 +46,11 @@ def _bars(plan: Schedule, calendar: Calendar | None) -> dict[str, list[tuple[Any
 
     for position, job in enumerate(plan.sequence):
         details = _job_details(plan, position, calendar)
-        if job in late and plan.lateness is not None:
-            details += f", late by {shown(plan.lateness.item(job))}"
+        is_late = delays[job] is not None
+        if is_late:
+            details += f", late by {shown(delays[job])}"
         for row, machine in enumerate(map(_plain, line.machine_names)):
-            kind = "late" if job in late and row == line.machines - 1 else "operation"
+            kind = "late" if is_late and row == line.machines - 1 else "operation"
             add(kind, row, plan.start.item(job, row), plan.finish.item(job, row), position, f"{details}<br>{machine}")
             if plan.setup[job, row]:
                 begins = plan.setup_start.item(job, row)

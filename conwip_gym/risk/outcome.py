@@ -20,7 +20,8 @@ class Risk:
         plan: The schedule under the table's own times.
         makespans: One value a run.
         costs: One value a run, by the line's objective.
-        late_chance: For each job, the share of runs in which it is late; `None` without due dates.
+        late_chance: For each job, the share of runs in which it is late; `None` without due dates. A job that has no
+            due date is never late.
     """
 
     plan: Schedule

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conwip_gym.kernels import kernel, sequence_cost
-from conwip_gym.model import Instance, is_late, schedule, terms
+from conwip_gym.model import OBJECTIVES, Instance, is_late, schedule, terms, true_due_times
 from conwip_gym.risk.outcome import Risk
 from conwip_gym.support import Array, not_negative, positive, whole
 
@@ -52,6 +52,9 @@ def simulate(
         raise ValueError(f"mtbf = {mtbf} is far below the processing times; give it in their unit")
     rng, order = np.random.default_rng(whole("seed", seed, 0)), np.array(plan.sequence)
     means, cards, delays, charges = terms(line).as_type(np.float64)
+    due = true_due_times(line)
+    if charges is not None and OBJECTIVES[line.objective].counts_from == "due":
+        charges.weights[~line.has_due] = 0  # Random times can pass the time that stands in for a missing due date.
     makespans, costs, late = np.empty(runs), np.empty(runs), np.zeros(line.jobs)
     chunk = max(1, _TIMES_AT_ONCE // means.size)
     for first in range(0, runs, chunk):
@@ -62,9 +65,9 @@ def simulate(
         leave = np.empty((count, line.jobs))  # By position.
         _run_each(times, cards, delays, charges, order, np.empty(line.machines), leave, costs[first:])
         makespans[first : first + count] = leave[:, -1]
-        if line.due is not None:
-            late[order] += is_late(leave, line.due[order]).sum(axis=0)
-    return Risk(plan, makespans, costs, None if line.due is None else late / runs)
+        if due is not None:
+            late[order] += is_late(leave, due[order]).sum(axis=0)
+    return Risk(plan, makespans, costs, None if due is None else late / runs)
 
 
 def quick_runs(line: Instance) -> int:
