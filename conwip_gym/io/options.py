@@ -22,7 +22,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "priority": ("low-first", "high-first"),
     "hidden": ("skip", "read"),
     "unit": SECONDS,
-    "dates": ("day-first", "month-first"),
+    "dates": ("day-first", "month-first", "year-first"),
 }
 
 
@@ -59,7 +59,7 @@ class Options:
         for role in (self.roles or {}).values():
             choice("role", role, ROLES)
         if self.start is None and (self.hours or self.days):
-            raise ValueError("working hours and days need a start= (--start)")
+            raise ValueError("working hours and days need a start= (--start-date)")
         self.calendar("min")
 
     def mentions(self, key: str) -> bool:

@@ -14,11 +14,11 @@ from conwip_gym.datasets import bundled
 from conwip_gym.io.formats import content_of, parse
 from conwip_gym.io.options import Options
 from conwip_gym.io.remarks import ColumnRole, Found, Remarks
-from conwip_gym.model import OBJECTIVES, Calendar, Instance
+from conwip_gym.model import OBJECTIVES, Calendar, Instance, shown, stated_due
 
 _LOG = logging.getLogger("conwip_gym.files")
 _FIRST_ROWS = 6
-_FIELDS = ("due", "release", "weights", "families")
+_FIELDS = ("release", "weights", "families")
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,12 @@ class Reading:
         if self.columns:
             parts.append(tabulate(self.columns, ["column", "role", "because"], disable_numparse=True))
         if line is not None:
-            fields = {name: getattr(line, name) for name in _FIELDS if getattr(line, name) is not None}
+            jobs = range(min(line.jobs, _FIRST_ROWS))
+            fields = self._due_columns(line, jobs)
+            fields |= {name: getattr(line, name) for name in _FIELDS if getattr(line, name) is not None}
             rows = [
                 [line.job_names[job], *line.times[job].tolist(), *(values[job] for values in fields.values())]
-                for job in range(min(line.jobs, _FIRST_ROWS))
+                for job in jobs
             ]
             more = f"\n... and {line.jobs - _FIRST_ROWS} more" if line.jobs > _FIRST_ROWS else ""
             parts.append(
@@ -67,6 +69,15 @@ class Reading:
             )
         remarks = [*(f"note: {text}" for text in self.notes), *(f"warning: {text}" for text in self.doubts)]
         return "\n\n".join([*parts, "\n".join(remarks)]).strip()
+
+    def _due_columns(self, line: Instance, jobs: range) -> dict[str, Any]:
+        """By header: the due times from the start, and the calendar dates if the file states any."""
+        columns: dict[str, Any] = {}
+        if line.due is not None:
+            columns["due"] = [stated_due(line, job, None) for job in jobs]
+        if line.due_dates is not None and self.calendar is not None:
+            columns["due date"] = [shown(stated_due(line, job, self.calendar)) for job in jobs]
+        return columns
 
 
 def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
@@ -195,10 +206,11 @@ def read(
         setups: A file of set-up times between the families or the jobs of a table.
         hidden: `"skip"`, the default, leaves out the hidden rows of a workbook; or `"read"`.
         unit: `"s"`, `"min"`, `"h"` or `"d"`, for times that state none.
-        start: When the plan begins, such as `"2027-03-01 08:00"`. With it, calendar dates are read.
+        start: When the plan begins, such as `"2027-03-01 08:00"`. With it, calendar dates are read. Dates with
+            a UTC offset are converted to that of the start, such as `"2027-03-01T08:00+01:00"`.
         hours: The working hours, such as `"8-12,12:30-16:30"`; round the clock by default.
         days: The working days, such as `"mon-fri"`; all by default.
-        dates: `"day-first"` or `"month-first"`, where `03/04/2027` could be either.
+        dates: `"day-first"`, `"month-first"` or `"year-first"`, for dates such as `03/04/2027` and `27-03-28`.
 
     Returns:
         The instances, in the order of the file.

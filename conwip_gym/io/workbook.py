@@ -1,6 +1,8 @@
 """From an xlsx workbook to rows, with what a person would not see on the screen made plain."""
 
+import datetime
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -12,6 +14,8 @@ from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables import Cell, Kind, Page, rows_of
 
 _NO_VALUE = "holds a formula with no stored value; open the file in a spreadsheet program, and save it"
+_NO_LEAP_DAY = "holds a duration of 59 or 60 days, which its format cannot tell apart; format it as [h]:mm"
+_LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')  # The parts of a number format that show no part of the value.
 
 
 def pages_of(content: bytes, options: Options, remarks: Remarks) -> list[tuple[Page, Remarks]]:
@@ -58,7 +62,22 @@ def _value(cell: Any, layout: Any) -> Any:
         written = layout.cell(cell.row, cell.column)
         if written.data_type == "f":
             return Cell(Kind.FAULT, str(written.value), _NO_VALUE)
+    if isinstance(cell.value, datetime.datetime):
+        return _date_or_duration(cell.value, cell.number_format, layout.parent.epoch)
     return cell.value
+
+
+def _date_or_duration(value: datetime.datetime, number_format: str, epoch: datetime.datetime) -> Any:
+    """A workbook stores durations, whole days and moments alike, as days from its epoch in 1900 or 1904."""
+    elapsed = value - epoch
+    if abs(elapsed.days) <= 366:  # A duration of a day or more that is formatted as h:mm.
+        # Spreadsheets count a 29 February 1900. openpyxl adds a day to the dates before it, and reads it as the 28th.
+        if value.date() == datetime.date(1900, 2, 28):
+            return Cell(Kind.FAULT, str(value), _NO_LEAP_DAY)
+        is_shifted = value.year == 1900 and value.month < 3
+        return elapsed - datetime.timedelta(days=is_shifted)
+    shows_time = "h" in _LITERALS.sub("", number_format).lower()
+    return value if shows_time or value.time() != datetime.time() else value.date()
 
 
 def _hide(rows: list[list[Any]], layout: Any, options: Options, remarks: Remarks) -> None:
@@ -71,7 +90,7 @@ def _hide(rows: list[list[Any]], layout: Any, options: Options, remarks: Remarks
     if hidden:
         listed = ", ".join(map(str, hidden[:8])) + (f" and {len(hidden) - 8} more" if len(hidden) > 8 else "")
         say = remarks.note if options.hidden else remarks.doubt
-        say(f'hidden or filtered rows are left out ({listed}); pass hidden="read" or hidden="skip" (--hidden)')
+        say(f'hidden or filtered rows are left out ({listed}); pass hidden="read" or hidden="skip" (--hidden-rows)')
     for letter, column in layout.column_dimensions.items():
         if (
             column.hidden

@@ -10,7 +10,8 @@ import numpy as np
 from conwip_gym.io.limits import check_count
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.changeovers import Changeovers
-from conwip_gym.model import Instance, terms
+from conwip_gym.io.tables.dates import Moment
+from conwip_gym.model import Instance
 
 _MOST_FAMILIES = 2000  # For set-ups from columns, whose table grows with their square.
 
@@ -90,22 +91,29 @@ class Backlog:
             return None
         own = dict(zip(labels, self.setups, strict=True))
         if len(own) > _MOST_FAMILIES or any(own[label] != row for label, row in zip(labels, self.setups, strict=True)):
-            remarks.doubt("set-ups differ within a family, so every job gets its own; give them as a matrix (--setups)")
+            remarks.doubt(
+                "set-ups differ within a family, so every job gets its own; give them as a matrix (--setups-file)"
+            )
             return None
         remarks.note("a set-up is due whenever the family or product changes, but not before the first job")
         return np.array(list(own.values())).T[:, None, :] * (1 - np.eye(len(own), dtype=int))
 
     def _with_dates_and_weights(self, line: Instance, orders: list[int], remarks: Remarks) -> Instance:
-        def by_job(role: str, default: float) -> list[float] | None:
+        def by_job(role: str, default: Any) -> list[Any] | None:
             values = self.fields.get(role)
             return values and [default if values[order] is None else values[order] for order in orders]
 
         if not self.fields.keys() & {"due", "release", "weight"}:
             return line
-        line = line.replace(release=by_job("release", 0), weights=by_job("weight", 1))
+        release, due = by_job("release", Moment(0)), by_job("due", None)
         if missing := self.fields.get("due", []).count(None):
-            remarks.doubt(f"{missing} of the orders have no due date, and get one that no plan can miss")
-        return line.replace(due=by_job("due", terms(line).horizon()))
+            remarks.doubt(f"{missing} of the orders have no due date, so they are never late")
+        return line.replace(
+            release=release and [moment.time for moment in release],
+            weights=by_job("weight", 1),
+            due=due and [moment and moment.time for moment in due],
+            due_dates=due and [moment and moment.label for moment in due],
+        )
 
 
 def distinct(names: list[str]) -> list[str]:

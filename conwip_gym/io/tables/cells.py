@@ -67,8 +67,6 @@ def cell_of(raw: Any) -> Cell:
         raw = datetime.datetime.combine(datetime.date.min, raw) - datetime.datetime.min
     if isinstance(raw, datetime.timedelta):
         return Cell(Kind.CLOCK, str(raw), round(raw.total_seconds(), 3))
-    if isinstance(raw, datetime.datetime) and raw.year == 1900:  # A duration of a day or more, formatted as h:mm.
-        return cell_of(raw - datetime.datetime(1899, 12, 31))
     if isinstance(raw, datetime.date):
         return Cell(Kind.DATE, str(raw).removesuffix(" 00:00:00"), raw)
     return _parsed(str(raw))

@@ -1,30 +1,37 @@
 """Due dates and release times from cells: amounts of time, or dates on a calendar."""
 
 import datetime
-import re
+from dataclasses import dataclass, field
 
 from conwip_gym.io.options import Options
 from conwip_gym.io.remarks import Remarks
-from conwip_gym.io.tables.cells import Cell, Kind
+from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column
+from conwip_gym.io.tables.date_cells import COMPACT_DATE, dates_in, settle_midnights
 from conwip_gym.io.tables.durations import Durations
-from conwip_gym.model import Calendar
+from conwip_gym.model import Calendar, DueDate
 
-PASS_CALENDAR = "pass start=, unit=, hours= and days= (--start 2027-03-01 --unit min --hours 8-16 --days mon-fri)"
-_YEAR_LAST = re.compile(r"(?<!\d)(\d{1,2})([-./])(\d{1,2})\2\d{2,4}(?!\d)")
-_COMPACT = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d")  # 20270301
-_SERIAL_DAYS = range(40_000, 60_000)  # A spreadsheet's numbers for the years 2009 to 2064.
+PASS_CALENDAR = "pass start=, unit=, hours= and days= (--start-date 2027-03-01 --unit min --hours 8-16 --days mon-fri)"
+_SERIAL_DAYS = range(40_000, 60_000)  # A spreadsheet's numbers for the years 2009 to 2064; a fraction is a time of day.
+
+
+@dataclass(frozen=True, order=True)
+class Moment:
+    """A due date or a release time. Those of one column compare by which is earlier."""
+
+    time: float  # From the start, and never negative.
+    clock: datetime.datetime | None = None  # Tells apart the dates that have no working time between them.
+    label: DueDate | None = field(default=None, compare=False)
 
 
 def moments(
     column: Column, role: str, durations: Durations, calendar: Calendar | None, options: Options, remarks: Remarks
-) -> list[float | None] | None:
-    """Each row's time from the start, `None` where its cell is empty; `None` for dates with no start."""
+) -> list[Moment | None] | None:
+    """Each row's moment, `None` where its cell is empty; `None` for dates with no start."""
     noun = "due dates" if role == "due" else "release times"
     filled = [index for index, cell in enumerate(column.cells) if cell.kind not in (Kind.BLANK, Kind.DASH)]
     cells = [column.cells[index] for index in filled]
-    values: list[float | None] = [None] * len(column.cells)
-    if not any(cell.is_amount and not _COMPACT.fullmatch(cell.text) for cell in cells) or column.kinds[Kind.DATE]:
+    if not any(cell.is_amount and not COMPACT_DATE.fullmatch(cell.text) for cell in cells) or column.kinds[Kind.DATE]:
         if calendar is None:
             if any(cell.kind is Kind.DATE or cell.is_amount for cell in cells):
                 remarks.note(f"the {noun} in {column.key!r} are calendar dates; to use them, {PASS_CALENDAR}")
@@ -33,57 +40,58 @@ def moments(
                     f"the {noun} in {column.key!r} are unused: {cells[0].text[:40]!r} is not like 90 or 2027-03-01"
                 )
             return None
-        day_first = _is_day_first(column, options)
-        for index in filled:
-            values[index] = calendar.time_of(_date(column, index, day_first, end_of_day=role == "due"))
-        if role == "due" and (past := sum(value == 0 for value in values)):
-            remarks.doubt(f"{past} of the {noun} are not after the start, so their lateness counts from it (--start)")
-        return values if filled else None
-    for index in filled:
-        values[index] = durations.time(column, index)
-    if all(cell.text.isdecimal() and int(cell.text) in _SERIAL_DAYS for cell in cells):
-        remarks.doubt(f"the {noun} in {column.key!r} are read as times, but may be dates; if so, format them as dates")
+        dates = dates_in(column, filled, calendar, options.dates, remarks)
+        found = (_due_dates if role == "due" else _release_dates)(column, dates, calendar, remarks)
+    else:
+        found = {index: Moment(durations.time(column, index)) for index in filled}
+        _check_amounts(column, filled, noun, durations, remarks)
+    return [found.get(index) for index in range(len(column.cells))] if found else None
+
+
+def _check_amounts(column: Column, filled: list[int], noun: str, durations: Durations, remarks: Remarks) -> None:
+    cells, subject = [column.cells[index] for index in filled], f"the {noun} in {column.key!r}"
+    numbers = [cell.number(durations.mark) if cell.kind is Kind.NUMBER and not cell.unit else None for cell in cells]
+    if all(number is not None and int(number) in _SERIAL_DAYS for number in numbers):
+        remarks.doubt(f"{subject} are read as times, but may be dates; if so, format them as dates")
     elif column.kinds[Kind.CLOCK]:
-        remarks.doubt(f"the {noun} in {column.key!r} are read as times from the start; for times of day, add the date")
+        remarks.doubt(f"{subject} are read as times from the start; for times of day, add the date")
     elif "d" in (column.heading.unit, column.unit, cells[0].unit) and durations.unit != "d":
-        remarks.doubt(f"the {noun} in {column.key!r} count a day as 24 hours; for working days, write dates (--start)")
-    return values
+        remarks.doubt(f"{subject} count a day as 24 hours; for working days, write dates (--start-date)")
 
 
-def _is_day_first(column: Column, options: Options) -> bool:
-    if options.dates is not None:
-        return options.dates == "day-first"
-    matches = [match for text in set(column.texts) if (match := _YEAR_LAST.search(text))]
-    day_first = any(int(match[1]) > 12 or match[2] == "." for match in matches)
-    month_first = any(int(match[3]) > 12 for match in matches)
-    doubtful = sorted(match[0] for match in matches if int(match[1]) != int(match[3]))
-    if doubtful and day_first == month_first:
-        raise ValueError(
-            f"the date {doubtful[0]} in {column.key!r} may begin with the day or the month; "
-            'pass dates="day-first" or dates="month-first" (--dates)'
+def _due_dates(
+    column: Column, dates: dict[int, datetime.date], calendar: Calendar, remarks: Remarks
+) -> dict[int, Moment]:
+    found = {}
+    for row, date in settle_midnights(column, dates, remarks).items():
+        clock = _end(date)
+        found[row] = Moment(calendar.time_of(clock), clock, DueDate(date, calendar.time_before_start(clock)))
+    if past := sum(moment.time == 0 for moment in found.values()):
+        remarks.doubt(
+            f"{past} of the due dates are not after the start, so no plan can meet them; "
+            "the tardiness counts only their delay from the start (--start-date)"
         )
-    return day_first
+    return found
 
 
-def _date(column: Column, index: int, day_first: bool, end_of_day: bool) -> datetime.datetime:
-    cell = column.cells[index]
-    if cell.kind is Kind.FAULT:
-        raise ValueError(f"{column.place(index)} {cell.value}")
-    try:
-        moment = _parsed(cell, day_first)
-    except (ValueError, OverflowError):
-        raise ValueError(f"{column.place(index)}: {cell.text[:40]!r} is not a date; write it as 2027-03-01") from None
-    is_whole_day = moment.time() == datetime.time()  # Spreadsheets write a bare date as midnight.
-    return moment + datetime.timedelta(days=end_of_day and is_whole_day)
+def _release_dates(
+    column: Column, dates: dict[int, datetime.date], calendar: Calendar, remarks: Remarks
+) -> dict[int, Moment]:
+    clocks = {row: _beginning(date) for row, date in dates.items()}
+    if past := sum(calendar.time_before_start(clock) > 0 for clock in clocks.values()):
+        remarks.note(f"{past} of the release dates in {column.key!r} are before the start, and count as the start")
+    return {row: Moment(calendar.time_of(clock), clock) for row, clock in clocks.items()}
 
 
-def _parsed(cell: Cell, day_first: bool) -> datetime.datetime:
-    from dateutil import parser
+def _beginning(date: datetime.date) -> datetime.datetime:
+    """A moment on the plant's clock as it is, or the midnight at which a whole day begins."""
+    if isinstance(date, datetime.datetime):
+        return date.replace(tzinfo=None)
+    return datetime.datetime.combine(date, datetime.time())
 
-    if cell.kind is not Kind.DATE and not _COMPACT.fullmatch(cell.text):
-        raise ValueError(cell.text)
-    text = re.sub(r"(\d+)年(\d+)月(\d+)日?", r"\1-\2-\3", cell.text)
-    year_last = _YEAR_LAST.search(text)
-    if year_last and int(year_last[3 if day_first else 1]) > 12:  # The parser would swap the two without a word.
-        raise ValueError(text)
-    return parser.parse(text, dayfirst=day_first and bool(year_last), ignoretz=True)
+
+def _end(date: datetime.date) -> datetime.datetime:
+    """A moment on the plant's clock as it is, or the midnight at which a whole day ends."""
+    if isinstance(date, datetime.datetime) or date == datetime.date.max:  # ERP systems write 9999-12-31 for "never".
+        return _beginning(date)
+    return _beginning(date) + datetime.timedelta(days=1)
