@@ -24,6 +24,7 @@ from agents.network.guide import GENERAL
 from baselines import Table
 from baselines.experiments.statistics import estimate
 from conwip_gym import Instance, benchmark, best_known, load
+from conwip_gym.model import describe
 from conwip_gym.support import percent_above
 
 SEEDS = 3
@@ -32,10 +33,12 @@ GENERAL_ALONE = agents.Agent(replace(AGENT._model, guides={GENERAL: AGENT._model
 PICTURE = Path(__file__).parent.parent / "docs" / "images" / "time.png"
 
 
-def cell(ours: np.ndarray, theirs: np.ndarray) -> str:
-    """Costs are (lines,) or (seeds, lines). The interval is over the lines, of the mean over the seeds."""
-    gaps = np.atleast_2d(percent_above(ours, theirs))
-    return "{:+.2f} ({:+.2f}, {:+.2f})".format(*estimate(gaps.mean(axis=0), np.arange(gaps.shape[1])))
+def cell(lines: list[Instance], ours: np.ndarray, theirs: np.ndarray) -> str:
+    """Costs are (lines,) or (seeds, lines). As in a comparison, lines that share a matrix are one observation."""
+    gaps = np.atleast_2d(percent_above(ours, theirs)).mean(axis=0)
+    matrices = np.unique([describe(line)["matrix"] for line in lines], return_inverse=True)[1]
+    mean, low, high = estimate(gaps, matrices)
+    return f"{mean:+.2f}" if low is None else f"{mean:+.2f} ({low:+.2f}, {high:+.2f})"
 
 
 def record(ours: np.ndarray, theirs: np.ndarray) -> str:
@@ -84,7 +87,7 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
             None if name in WIDER else f"{percent_above(costs(lines, agent.solve), theirs).mean():+.2f}"
             for agent in (GENERAL_ALONE, FIRST)
         ]
-        rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), *others])
+        rows.append([name, len(lines), cell(lines, ours, theirs), record(ours, theirs), *others])
     columns = ["Lines", "Count", "`agent`", "Wins / ties / losses", "General guide alone", "First agent"]
     yield Table("One pass against CONWIP-NEH", columns, rows)
     gaps = percent_above(passes["The paper's sizes"], neh["The paper's sizes"]).reshape(len(PAPER_SIZES), -1)
@@ -93,13 +96,13 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
     )
     scorer = agents.Agent(AGENT._model.scorer.named)
     rows = [
-        [name, cell(costs(groups[name], scorer.solve), neh[name])]
+        [name, cell(groups[name], costs(groups[name], scorer.solve), neh[name])]
         for name in ("The paper's sizes", "50 to 400 jobs with binding cards", "Flow time", "Set-ups")
     ]
     yield Table("The policy without the guide, against CONWIP-NEH", ["Lines", "%"], rows)
     for name in ("taillard", "taillard-flow-time"):
         lines = benchmark(name)
-        cells = [cell(costs(lines, solve), known(lines)) for solve in (baselines.solve, AGENT.solve)]
+        cells = [cell(lines, costs(lines, solve), known(lines)) for solve in (baselines.solve, AGENT.solve)]
         yield Table(f"Above the best known of {name}", ["`conwip-neh`", "`agent`"], [cells])
 
 
@@ -115,7 +118,7 @@ def equal_width(_: argparse.Namespace) -> Iterator[Table]:
         }
         comparison = baselines.compare(lines, methods)
         (theirs, ours), (their_time, our_time) = comparison.costs.T, comparison.runtimes.sum(axis=0)
-        rows.append([name, len(lines), cell(ours, theirs), record(ours, theirs), f"{our_time / their_time:.1f}"])
+        rows.append([name, len(lines), cell(lines, ours, theirs), record(ours, theirs), f"{our_time / their_time:.1f}"])
     yield Table("Width 64", ["Cost", "Count", "Learned against hand-made", "Wins / ties / losses", "Time ratio"], rows)
 
 
@@ -128,7 +131,7 @@ def equal_time(options: argparse.Namespace) -> Iterator[Table]:
     for name, lines in groups.items():
         ours, ig, beam = (timed(options.out / name, lines, method) for method in ("agent-ig", "ig", "beam"))
         better = np.minimum(ig, beam)
-        rows.append([name, len(lines), cell(ours, ig), cell(ours, beam), cell(ours, better)])
+        rows.append([name, len(lines), cell(lines, ours, ig), cell(lines, ours, beam), cell(lines, ours, better)])
         rows[-1] += [by_seed(ours, better), record(ours, better)]
         gaps = percent_above(ours, better).mean(axis=0)
         for size, pairs in itertools.groupby(zip(lines, gaps, strict=True), lambda x: (*x[0].times.shape, x[0].cards)):
@@ -153,10 +156,10 @@ def above_best_known(options: argparse.Namespace) -> Iterator[Table]:
         ours = timed(options.out / name, lines, "agent-ig", seeds=1 if name == "taillard" else SEEDS)
         sizes = np.array([f"{line.jobs}x{line.machines}" for line in lines])
         gaps = percent_above(ours, best).mean(axis=0)
-        yield Table(name, ["`agent-ig`", "By seed"], [[cell(ours, best), by_seed(ours, best)]])
+        yield Table(name, ["`agent-ig`", "By seed"], [[cell(lines, ours, best), by_seed(ours, best)]])
         yield Table("By size", ["Size", "%"], [[size, gaps[sizes == size].mean()] for size in dict.fromkeys(sizes)])
     for method, (name, (lines, best)) in itertools.product(("beam", "ig"), groups.items()):
-        yield Table(name, [f"`{method}`"], [[cell(timed(options.out / name, lines, method, seeds=1), best)]])
+        yield Table(name, [f"`{method}`"], [[cell(lines, timed(options.out / name, lines, method, seeds=1), best)]])
 
 
 def over_time(options: argparse.Namespace) -> Iterator[Table]:

@@ -35,8 +35,9 @@ class Comparison:
     these runs if that is lower. They are in %; but a best tardiness can be 0, so with that objective they are the
     relative deviation index, `100 * (cost - best) / (worst - best)`.
 
-    Intervals are 95% percentile bootstraps and tests are Wilcoxon's signed-rank test; both
-    treat instances that share a matrix of times as one observation. Failed runs are counted and left out.
+    Intervals are 95% studentized bootstraps, never narrower than Student's t interval, and tests are Wilcoxon's
+    signed-rank test. Both treat instances that share a matrix of times as one observation. The ends of an interval
+    are `None` with fewer than five matrices, or if nearly all are tied. Failed runs are counted and left out.
 
     Attributes:
         runs: Every run.
@@ -116,7 +117,7 @@ class Comparison:
         failed, overran = (Counter(run.method for run in runs) for runs in (self.failures, self.overruns))
         header = ["method", f"{self.measure} above best", *_INTERVAL, "time (ms)", "failed"]
         rows = [
-            [name, *estimate(deviations, self._matrices), mean(1000 * seconds), failed[name]]
+            [name, *estimate(deviations, self._matrices, self._limits), mean(1000 * seconds), failed[name]]
             for name, deviations, seconds in zip(self.methods, self.deviations.T, self.runtimes.T, strict=True)
         ]
         table = Table(f"Mean over {len(self.instances)} instances{self._legend}", header, rows)
@@ -139,7 +140,7 @@ class Comparison:
         rows = []
         for size, chosen in groups.items():
             for column, name in enumerate(self.methods):
-                interval = estimate(self.deviations[chosen, column], self._matrices[chosen])
+                interval = estimate(self.deviations[chosen, column], self._matrices[chosen], self._limits)
                 rows.append([size, name, *interval, mean(1000 * self.runtimes[chosen, column])])
         return Table(title, ["size", "method", f"{self.measure} above best", *_INTERVAL, "time (ms)"], rows)
 
@@ -183,7 +184,7 @@ class Comparison:
         """Quality against time.
 
         Returns:
-            A matplotlib figure with a point and an interval for each method.
+            A matplotlib figure with a point for each method, and its interval where it has one.
         """
         from matplotlib.figure import Figure
 
@@ -246,6 +247,11 @@ class Comparison:
         if self.measure == "%":
             return percent_above(costs, reference)
         return 100 * (costs - reference) / np.where(self._worst == self._best, 1, self._worst - self._best)
+
+    @property
+    def _limits(self) -> tuple[float, float]:
+        """The least and the greatest deviation from the best that is possible."""
+        return 0.0, 100.0 if self.measure == "RDI" else np.inf
 
     @property
     def _legend(self) -> str:

@@ -1,10 +1,18 @@
 """Intervals and tests for values that come in groups which are not independent, such as instances on one matrix."""
 
+import math
+
 import numpy as np
 
 from conwip_gym.support import Array
 
+_FEWEST_GROUPS, _FEWEST_UNTIED_GROUPS = 5, 4  # What an interval needs.
 _RESAMPLES = 2000
+_TAIL = 0.025  # The probability that a 95% interval leaves on each side.
+# A small sample understates its own skewness, so the plain bootstrap-t covers only about 93% of exponential means.
+# Its tails are therefore cut by the factor `groups / (groups + 10)`. The 10 is calibrated by simulation.
+_GROUPS_AT_HALF_TAIL = 10
+_DECIMALS = 9  # Values that agree to so many decimals are tied.
 _MOST_FOR_EXACT_TEST = 200  # Beyond this the normal approximation is as good, and much faster.
 
 
@@ -19,15 +27,64 @@ def _by_group(values: Array, groups: Array) -> tuple[Array, Array]:
     return sums[counts > 0], counts[counts > 0]
 
 
-def estimate(values: Array, groups: Array) -> tuple[float | None, float | None, float | None]:
-    """The mean, and the ends of its 95% percentile bootstrap interval over whole groups."""
+def estimate(
+    values: Array, groups: Array, limits: tuple[float, float] = (-math.inf, math.inf)
+) -> tuple[float | None, float | None, float | None]:
+    """The mean, and the ends of its 95% confidence interval, with whole groups as the independent observations.
+
+    Each end is the farther of two: that of Student's t interval, and that of the studentized bootstrap (bootstrap-t)
+    over groups. The bootstrap follows the skewness of the values, and Student's interval keeps the bootstrap's short
+    side from being too short.
+
+    Args:
+        values: One for each instance. NaN is left out.
+        groups: The number of each instance's group.
+        limits: The least and the greatest value that is possible. The interval is cut to this range.
+
+    Returns:
+        The mean, the lower end and the upper end. Both ends are `None` if the groups are too few, or too many of them
+        are tied, for an interval to hold its level.
+    """
+    from scipy.stats import t as student
+
     sums, counts = _by_group(values, groups)
-    if len(sums) < 2:
+    if not _shows_its_spread(sums / counts):
         return mean(values), None, None
+    centre, error = _mean_and_standard_error(sums, counts)
+    # Kish's effective sample size: groups of unequal size tell less than as many groups of equal size.
+    effective_groups = counts.sum() ** 2 / (counts**2).sum()
+    tail = _TAIL * effective_groups / (effective_groups + _GROUPS_AT_HALF_TAIL)
+    lowest, highest = np.quantile(_bootstrap_t(sums, counts), [tail, 1 - tail], method="inverted_cdf")
+    if math.isinf(lowest) or math.isinf(highest):
+        return mean(values), None, None
+    critical = student.ppf(1 - _TAIL, max(effective_groups - 1, 1))
+    low, high = centre - error * max(highest, critical), centre + error * max(-lowest, critical)
+    return mean(values), float(max(low, limits[0])), float(min(high, limits[1]))
+
+
+def _shows_its_spread(group_means: Array) -> bool:
+    """Whether there are enough groups, and enough that differ from the commonest value, which is usually 0."""
+    if len(group_means) < _FEWEST_GROUPS:
+        return False
+    tied = np.unique(group_means.round(_DECIMALS), return_counts=True)[1].max()
+    return len(group_means) - tied >= _FEWEST_UNTIED_GROUPS
+
+
+def _mean_and_standard_error(sums: Array, counts: Array) -> tuple[Array, Array]:
+    """The mean of the instances and its cluster jackknife standard error. The last axis runs over the groups."""
+    groups, instances = sums.shape[-1], counts.sum(axis=-1, keepdims=True)
+    centre = sums.sum(axis=-1, keepdims=True) / instances
+    shifts = (sums - centre * counts) / (instances - counts)  # How far the mean moves when one group is left out.
+    return centre[..., 0], np.sqrt((groups - 1) / groups * (shifts**2).sum(axis=-1))
+
+
+def _bootstrap_t(sums: Array, counts: Array) -> Array:
+    """The t statistic of each resample of the groups. It is infinite for a resample whose groups are all tied."""
+    centre, error = _mean_and_standard_error(sums, counts)
     picks = np.random.default_rng(0).integers(len(sums), size=(_RESAMPLES, len(sums)))
-    means = sums[picks].sum(axis=1) / counts[picks].sum(axis=1)
-    low, high = np.quantile(means, [0.025, 0.975]).tolist()
-    return mean(values), low, high
+    centres, errors = _mean_and_standard_error(sums[picks], counts[picks])
+    varies = errors > error * 10.0**-_DECIMALS
+    return np.divide(centres - centre, errors, out=np.copysign(np.inf, centres - centre), where=varies)
 
 
 def signed_rank_p(differences: Array, groups: Array) -> float | None:
@@ -37,7 +94,7 @@ def signed_rank_p(differences: Array, groups: Array) -> float | None:
     sums, counts = _by_group(differences, groups)
     if not len(sums):
         return None
-    means = (sums / counts).round(9)
+    means = (sums / counts).round(_DECIMALS)
     means = means[means != 0]
     if len(means) > _MOST_FOR_EXACT_TEST:
         return float(wilcoxon(means).pvalue)

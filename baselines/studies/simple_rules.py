@@ -54,7 +54,8 @@ class SimpleRules:
         axes, places = figure.subplots(), np.arange(len(self.comparisons))
         paired = [each.against().rows for each in self.comparisons.values()]
         for index, name in enumerate(_METHODS[1:]):
-            mean, low, high = np.array([rows[index][1:4] for rows in paired]).T
+            # A missing interval becomes NaN, for which matplotlib draws no error bar.
+            mean, low, high = np.array([rows[index][1:4] for rows in paired], float).T
             axes.bar(places + 0.27 * (index - 1), mean, 0.27, yerr=[mean - low, high - mean], label=name)
         axes.axhline(0, color="0.2", lw=1)
         axes.set_xticks(places, [name.replace("-c", "-\nc") for name in self.comparisons])

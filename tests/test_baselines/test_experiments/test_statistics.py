@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.stats import rankdata
+from scipy.stats import rankdata, ttest_1samp
 
 from baselines import Result, compare
 from baselines.experiments.statistics import holm, signed_rank_p
@@ -22,7 +22,9 @@ def test_statistics_on_makespans_known_by_hand():
         5,
         pytest.approx(2 / 2**5, abs=0.001),
     )
-    assert high - low == pytest.approx(2 * 1.96 * np.std(gaps) / 6**0.5, rel=0.1)
+    student = ttest_1samp(gaps, 0).confidence_interval()
+    assert low <= student.low + 1e-6
+    assert high >= student.high - 1e-6
     assert comparison.by_size().rows[-1] == ["all", 0, pytest.approx(np.mean(gaps))]
     assert comparison.subset(["#1", "#4"]).deviations.tolist() == [[0, 0], [0, 50]]
 
