@@ -37,7 +37,8 @@ def replay(lines: Instance | Iterable[Instance], expert: Any, **options: Any) ->
         lines: An instance, or several. Smaller ones are padded.
         expert: A method's name, or a function of an instance as `compare` takes it. Or the results or sequences
             themselves: one for one instance, and a list for several.
-        **options: Those of the environment.
+        **options: Those of the environment. As there, `cards` and `objective` replace each line's own, and options
+            such as `setups` draw the fields that it lacks. The expert gets the changed line.
 
     Returns:
         The observations, masks and actions of every step.
@@ -46,7 +47,8 @@ def replay(lines: Instance | Iterable[Instance], expert: Any, **options: Any) ->
         ValueError: A sequence is not valid, their number is not that of the lines, or a line does not fit the options.
     """
     is_single = isinstance(lines, Instance)
-    pool = [lines] if isinstance(lines, Instance) else list(lines)
+    given = [lines] if isinstance(lines, Instance) else lines
+    pool = [_with_options(line, options, seed) for seed, line in enumerate(given)]
     env = ConwipEnv(**{"instance": pool} | options if "generator" not in options else options)
     answers = _answers(pool, expert, is_single)
     observations, masks, actions, rewards, ends = [], [], [], [], []
@@ -63,6 +65,13 @@ def replay(lines: Instance | Iterable[Instance], expert: Any, **options: Any) ->
     empty: Any = create_empty_array(space, len(observations))
     batch: Any = concatenate(space, observations, empty)
     return Demonstrations(batch, np.array(masks), np.array(actions), np.array(rewards), np.array(ends))
+
+
+def _with_options(line: Instance, options: dict[str, Any], seed: int) -> Instance:
+    """The line that an environment with these options makes of `line`. `reset` would take a line unchanged."""
+    env = ConwipEnv(**options | {"instance": line, "generator": None})
+    env.reset(seed=seed)
+    return env.instance
 
 
 def _answers(lines: list[Instance], expert: str | Callable[[Instance], Any] | Any, is_single: bool) -> list[Any]:
