@@ -1,70 +1,145 @@
-"""A Stable-Baselines3 model as a policy function. Only using one loads torch."""
+"""A Stable-Baselines3 model, with the environment that it expects. Only using one loads torch."""
 
 import inspect
-import math
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gymnasium import spaces
+from gymnasium.wrappers import FlattenObservation
+from gymnasium.wrappers.utils import create_zero_array
 
-from conwip_gym import FEATURE_NAMES, WIDE_FEATURE_NAMES
+from agents.policies.line_env import leaves_fields_open
+from agents.policies.observations import difference, environment_options, shapes, were_transformed
+from agents.policies.probing import behaviour
+from agents.policies.wrappers import Env, MappedObservation, Wrappers
+from conwip_gym import ConwipEnv
 from conwip_gym.support import Array, digest, require
+
+_REMEDY = "give as_method the options that it was trained with, or env= an environment in its wrappers"
 
 
 class ModelPolicy:
-    """Holds the model's policy alone, without its environment and its logger, so that it can be sent to a worker."""
+    """Holds the model's policy and its wrappers, without its environment and its logger, so that it can go to a worker.
 
-    def __init__(self, model: Any) -> None:
-        self._policy = _load(Path(model)) if isinstance(model, str | os.PathLike) else getattr(model, "policy", model)
-        self._normalizer = model.get_vec_normalize_env() if hasattr(model, "get_vec_normalize_env") else None
+    Args:
+        model: A model, its policy, or the path of its zip.
+        env: An environment whose wrappers count in place of those of the model's own.
+        options: The user's options for `Conwip-v0`.
+
+    Attributes:
+        wrappers: What stands between `Conwip-v0` and the policy.
+        options: The user's options, and those that the spaces tell.
+    """
+
+    def __init__(self, model: Any, env: Any, options: dict[str, Any]) -> None:
+        training_env = require("agents.policies.training_env", "train")
+        if isinstance(model, str | os.PathLike):
+            self._policy, stored = _load(Path(model))
+        else:
+            self._policy, stored = getattr(model, "policy", model), vars(model)
+        source = stored.get("env") if env is None else env
+        self.wrappers: Wrappers = (
+            training_env.from_spaces(self._policy) if source is None else training_env.wrappers_of(source)
+        )
+        self.options = environment_options(self.wrappers.inner_space, self.wrappers.jobs) | options
         self._takes_masks = "action_masks" in inspect.signature(self._policy.predict).parameters
-        self.space = self._policy.observation_space
-        if not isinstance(self._policy.action_space, spaces.Discrete):
-            raise ValueError(f"the model chooses from {self._policy.action_space}, not from the jobs of Conwip-v0")
-        self.jobs = int(self._policy.action_space.n)
+        has_wrappers = self.wrappers.single is not None or bool(self.wrappers.vector)
+        self._last_observations = None if has_wrappers else stored.get("_last_obs")
+        # A flattened raw observation does not tell its fields, so with `machines` alone each line has to be tried.
+        if not ("machines" in options and leaves_fields_open(self.options)):
+            self.check(ConwipEnv(**self.options))
+        if env is None and self.wrappers.normalizer is None and _may_have_lost_its_normalizer(stored):
+            warnings.warn(
+                "the model was trained in a VecNormalize, but its environment has none; if that normalised the "
+                "observations, give env=VecNormalize.load(...)",
+                stacklevel=4,
+            )
+        nothing = create_zero_array(self._policy.observation_space)
+        self._is_recurrent = self._policy.predict(nothing, deterministic=True)[1] is not None
+
+    @property
+    def is_stateless(self) -> bool:
+        """Whether an action is a function of the current observation and mask of `Conwip-v0` alone."""
+        return self.wrappers.is_stateless and not self._is_recurrent
 
     @property
     def fingerprint(self) -> str:
+        """Covers the weights and what the wrappers do. Results files store it, so it changes only if the play does."""
         weights = b"".join(value.cpu().numpy().tobytes() for value in self._policy.state_dict().values())
-        statistics = getattr(self._normalizer, "obs_rms", {})
+        statistics = {} if self.wrappers.normalizer is None else vars(self.wrappers.normalizer).get("obs_rms", {})
         parts = statistics.values() if isinstance(statistics, dict) else [statistics]
-        return digest(weights + b"".join(part.mean.tobytes() + part.var.tobytes() for part in parts))
+        text = digest(weights + b"".join(part.mean.tobytes() + part.var.tobytes() for part in parts))
+        return text + (" recurrent" if self._is_recurrent else "") + self._effect_of_further_wrappers()
 
-    def environment_options(self) -> dict[str, Any]:
-        """Those that its spaces tell."""
-        space, options = self.space, dict[str, Any](jobs=self.jobs)
-        if isinstance(space, spaces.Dict) and "action_mask" in space.spaces:
-            (key,) = space.spaces.keys() - {"action_mask"}
-            space, options["mask_in_observation"] = space[key], (key, "action_mask")
-        if isinstance(space, spaces.Dict) and "times" in space.spaces:
-            options |= {"observation": "raw", "machines": (space["times"].shape or ())[1]}
-            if "setups" in space.spaces:
-                return options | {"setups": 1, "families": (space["setups"].shape or ())[1]}
-            return options | ({"objective": "flow-time"} if "objective" in space.spaces else {})
-        size = math.prod(space.shape or ())
-        if size in (self.jobs * len(FEATURE_NAMES), self.jobs * len(WIDE_FEATURE_NAMES)):
-            return options | {"all_fields": size != self.jobs * len(FEATURE_NAMES)}
-        machines = (size - 2 * self.jobs - 3) // (self.jobs + 1)  # A flattened raw observation.
-        return options | {"observation": "raw", "machines": max(machines, 1)}
+    def _effect_of_further_wrappers(self) -> str:
+        """A digest of what the wrappers do; empty if they do no more than `FlattenObservation` and `VecNormalize`."""
+        wrappers, options = self.wrappers, self.wrappers.reward_options | self.options
+        if wrappers.single is None and len(wrappers.vector) == (wrappers.normalizer is not None):
+            return ""
+        try:
+            effect = behaviour(wrappers.around, options, wrappers.line_options)
+        except Exception as error:  # A comparison turns a ValueError into a warning that it cannot tell a change.
+            raise ValueError("the wrappers do not run on generated lines") from error
+        try:
+            is_plain = effect == behaviour(self._flattened_and_normalized, options, wrappers.line_options)
+        except (ValueError, KeyError, AssertionError):  # The statistics fit only what another wrapper has reshaped.
+            is_plain = False
+        return "" if is_plain else f" {effect}"
 
-    def choose(self, observation: Any, mask: Array, rng: np.random.Generator | None) -> Any:
-        """The likeliest action or, with `rng`, a sampled one."""
+    def _flattened_and_normalized(self, env: Env) -> Env:
+        if self._policy.observation_space.shape != env.observation_space.shape:
+            env = FlattenObservation(env)
+        if self.wrappers.normalizer is None:
+            return env
+        return MappedObservation(env, self.wrappers.normalizer.normalize_obs, env.observation_space)
+
+    def check(self, base: ConwipEnv) -> None:
+        """Raise `ValueError` if `base` in the wrappers can be seen to differ from the training environment."""
+        env = self.wrappers.around(base)
+        if cause := self._difference_in_observations(base, env):
+            raise ValueError(f"the model was trained on other observations than it would get: {cause}; {_REMEDY}")
+        if self._policy.action_space != env.action_space:
+            raise ValueError(f"the model chooses from {self._policy.action_space}, not {env.action_space}; {_REMEDY}")
+
+    def _difference_in_observations(self, base: ConwipEnv, wrapped: Env) -> str | None:
+        expected, given = shapes(self.wrappers.inner_space), shapes(base.observation_space)
+        if self.wrappers.single is not None and expected != given:
+            return f"its wrappers take the shape {expected}, not {given}"
+        is_raw = self.options.get("observation") == "raw"
+        if cause := difference(self._policy.observation_space, wrapped.observation_space, is_raw):
+            return cause
+        if self._last_observations is not None and were_transformed(self._last_observations, base.observation_space):
+            return "the last ones that it saw were changed by a wrapper such as VecNormalize, which no zip holds"
+        return None
+
+    def choose(self, observation: Any, mask: Array, state: Any, rng: np.random.Generator | None) -> tuple[Any, Any]:
+        """The likeliest action or, with `rng`, a sampled one; and a recurrent policy's next state.
+
+        `observation` has passed the wrappers, and `state` is `None` at the start of an episode.
+        """
         import torch
 
-        if self._normalizer is not None:
-            observation = self._normalizer.normalize_obs(observation)
-        masks = {"action_masks": mask} if self._takes_masks else {}
+        arguments = ({"action_masks": mask} if self._takes_masks else {}) | ({} if state is None else {"state": state})
         if rng is None:
-            return self._policy.predict(observation, deterministic=True, **masks)[0]
+            return self._policy.predict(observation, deterministic=True, **arguments)
         with torch.random.fork_rng(devices=[]):
             torch.default_generator.manual_seed(int(rng.integers(2**63)))
-            return self._policy.predict(observation, deterministic=False, **masks)[0]
+            return self._policy.predict(observation, deterministic=False, **arguments)
 
 
-def _load(path: Path) -> Any:
-    """The policy in a zip of any algorithm."""
+def _may_have_lost_its_normalizer(stored: dict[str, Any]) -> bool:
+    """Whether the model had a `VecNormalize`, and has no last observations to show what that normalised.
+
+    An on-policy algorithm sets `_last_original_obs` only under a `VecNormalize`, but an off-policy one always does.
+    """
+    is_on_policy = "buffer_size" not in stored
+    return is_on_policy and stored.get("_last_original_obs") is not None and stored.get("_last_obs") is None
+
+
+def _load(path: Path) -> tuple[Any, dict[str, Any]]:
+    """The policy in a zip of any algorithm, and the attributes that the model was saved with."""
     if not path.is_file():
         raise FileNotFoundError(f"there is no model at {path}")
     data, weights, _ = require("stable_baselines3.common.save_util", "train").load_from_zip_file(path, device="cpu")
@@ -73,7 +148,7 @@ def _load(path: Path) -> Any:
     arguments = data["observation_space"], data["action_space"], _no_learning
     policy = data["policy_class"](*arguments, **data["policy_kwargs"])
     policy.load_state_dict(weights["policy"])
-    return policy
+    return policy, data
 
 
 def _no_learning(_: float) -> float:

@@ -1,0 +1,53 @@
+"""The environment in which a policy plays one given line."""
+
+from typing import Any
+
+from conwip_gym import ConwipEnv, Instance
+from conwip_gym.support import whole_range
+
+
+class LineEnv(ConwipEnv):
+    """Every episode runs on one line and begins with one prefix, whatever a wrapper passes to `reset`.
+
+    Args:
+        line: The line. It keeps its own cards and objective, since those are what its sequence is judged by.
+        options: Those of `ConwipEnv`. The spaces have room for `line` in whatever the options leave open.
+        prefix: The jobs that the sequence begins with.
+        step_through_prefix: Place the prefix in the first steps, in place of their actions, and not in `reset`.
+            A policy or wrapper that has a state then sees the whole episode, as it did in training.
+
+    Attributes:
+        finished: The sequence of the episode that ended last, or `None`.
+    """
+
+    def __init__(
+        self, line: Instance, options: dict[str, Any], prefix: list[int], step_through_prefix: bool = False
+    ) -> None:
+        for name in ("jobs", "machines"):
+            most = whole_range(name, options.get(name) or getattr(line, name))[1]
+            if getattr(line, name) > most:
+                raise ValueError(f"{line!r} is too large for this policy, which takes up to {most} {name}")
+        source = {"instance": line} if leaves_fields_open(options) else {}
+        super().__init__(**{"jobs": line.jobs, "machines": line.machines} | source | options)
+        self._reset_options = {"instance": line, "prefix": [] if step_through_prefix else prefix}
+        self._forced_actions = prefix if step_through_prefix else []
+        self._steps = 0
+        self.finished: list[int] | None = None
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
+        self._steps = 0
+        return super().reset(seed=seed, options=self._reset_options)
+
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
+        if self._steps < len(self._forced_actions):
+            action = self._forced_actions[self._steps]
+        self._steps += 1
+        observation, reward, terminated, truncated, info = super().step(action)
+        if terminated:
+            self.finished = info["sequence"]
+        return observation, reward, terminated, truncated, info
+
+
+def leaves_fields_open(options: dict[str, Any]) -> bool:
+    """Whether the line decides which fields the observation shows, because no option does."""
+    return not options.keys() & {"instance", "generator", "all_fields", "objective", "setups"}

@@ -1,0 +1,63 @@
+"""A comparison that an earlier release stored resumes if, and only if, its method still plays the same."""
+
+import operator
+
+import pytest
+import torch
+from environments import make
+from gymnasium.wrappers import FlattenObservation, NormalizeObservation, TransformReward
+from sb3_contrib import MaskablePPO, RecurrentPPO
+from sb3_contrib.common.wrappers import ActionMasker
+from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
+
+import agents
+from baselines.experiments.fingerprints import fingerprint
+
+SIZE = {"jobs": 8, "machines": 3}
+
+
+def method(env, algorithm=MaskablePPO, policy="MlpPolicy", **options):
+    model = algorithm(policy, env)
+    with torch.no_grad():
+        for weights in model.policy.parameters():
+            weights.fill_(0.5)  # Random weights would depend on the version of torch.
+    return agents.as_method(model, **options)
+
+
+def flat():
+    return FlattenObservation(make(**SIZE, observation="raw"))
+
+
+def shifted():
+    env = NormalizeObservation(make(**SIZE))
+    env.obs_rms.mean += 1
+    return env
+
+
+METHODS = {
+    "function": lambda: agents.as_method(operator.getitem, cards=3),
+    "plain": lambda: method(make(**SIZE), samples=4, cards=3),
+    "flat": lambda: method(flat()),
+    "flat in VecNormalize": lambda: method(VecNormalize(DummyVecEnv([flat]))),
+    "reward wrapper": lambda: method(TransformReward(make(**SIZE), abs)),
+    "the usual ActionMasker": lambda: method(ActionMasker(make(**SIZE), lambda env: env.unwrapped.action_masks())),
+    "NormalizeObservation": lambda: method(shifted()),
+    "RecurrentPPO": lambda: method(make(**SIZE), RecurrentPPO, "MlpLstmPolicy"),
+}
+PLAYS_DIFFERENTLY = ("NormalizeObservation", "RecurrentPPO")
+# The fingerprints that commit 31ceb54 gives these methods. Never write them anew.
+RELEASED = {
+    "function": "getitem 0185fa772f03140d",
+    "plain": "MaskablePPO 3e5576dfb2f81e85",
+    "flat": "MaskablePPO 33ead5bc12e077b4",
+    "flat in VecNormalize": "MaskablePPO c3d3527d981d0ed8",
+    "reward wrapper": "MaskablePPO f08a29a115025285",
+    "the usual ActionMasker": "MaskablePPO f08a29a115025285",
+    "NormalizeObservation": "MaskablePPO f08a29a115025285",
+    "RecurrentPPO": "RecurrentPPO 1acd18afbd0960ae",
+}
+
+
+@pytest.mark.parametrize("kind", METHODS)
+def test_the_fingerprint_changes_only_with_the_play(kind):
+    assert (fingerprint(METHODS[kind]()).text == RELEASED[kind]) == (kind not in PLAYS_DIFFERENTLY)
