@@ -3,6 +3,7 @@
 import inspect
 import os
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +57,20 @@ class ModelPolicy:
                 "observations, give env=VecNormalize.load(...)",
                 stacklevel=4,
             )
-        nothing = create_zero_array(self._policy.observation_space)
-        self._is_recurrent = self._policy.predict(nothing, deterministic=True)[1] is not None
+        self._is_recurrent = _returns_a_state(self._policy)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Also opens a pickle of the earlier layout, which held a `VecNormalize` and no other wrapper."""
+        vars(self).update(state)
+        if "wrappers" in state:
+            return
+        space, jobs, normalizer = state["space"], state["jobs"], state["_normalizer"]
+        self.wrappers = Wrappers(space, jobs)
+        if normalizer is not None:
+            normalize = partial(MappedObservation, function=normalizer.normalize_obs, space=space)
+            self.wrappers = Wrappers(space, jobs, vector=(normalize,), normalizer=normalizer)
+        self.options = environment_options(space, jobs)
+        self._last_observations, self._is_recurrent = None, _returns_a_state(self._policy)
 
     @property
     def is_stateless(self) -> bool:
@@ -127,6 +140,10 @@ class ModelPolicy:
         with torch.random.fork_rng(devices=[]):
             torch.default_generator.manual_seed(int(rng.integers(2**63)))
             return self._policy.predict(observation, deterministic=False, **arguments)
+
+
+def _returns_a_state(policy: Any) -> bool:
+    return policy.predict(create_zero_array(policy.observation_space), deterministic=True)[1] is not None
 
 
 def _may_have_lost_its_normalizer(stored: dict[str, Any]) -> bool:

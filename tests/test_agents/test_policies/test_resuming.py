@@ -1,6 +1,7 @@
 """A comparison that an earlier release stored resumes if, and only if, its method still plays the same."""
 
 import operator
+import pickle
 
 import pytest
 import torch
@@ -12,6 +13,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 import agents
 from baselines.experiments.fingerprints import fingerprint
+from conwip_gym import generate
 
 SIZE = {"jobs": 8, "machines": 3}
 
@@ -61,3 +63,18 @@ RELEASED = {
 @pytest.mark.parametrize("kind", METHODS)
 def test_the_fingerprint_changes_only_with_the_play(kind):
     assert (fingerprint(METHODS[kind]()).text == RELEASED[kind]) == (kind not in PLAYS_DIFFERENTLY)
+
+
+def test_a_method_that_was_pickled_in_the_released_layout_plays_the_same():
+    model = MaskablePPO("MlpPolicy", VecNormalize(DummyVecEnv([flat])), n_steps=64, seed=0).learn(64)
+    current, released = agents.as_method(model), agents.as_method(model)
+    released._model.__dict__ = {
+        "_policy": model.policy,
+        "_normalizer": model.get_vec_normalize_env(),
+        "_takes_masks": True,
+        "space": model.observation_space,
+        "jobs": 8,
+    }
+    opened, line = pickle.loads(pickle.dumps(released)), generate(**SIZE, seed=0)
+    assert opened(line).sequence == current(line).sequence
+    assert fingerprint(opened) == fingerprint(current)
