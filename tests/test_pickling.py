@@ -1,5 +1,6 @@
 """Every public object reaches a worker process whole, also when its arrays arrive read-only."""
 
+import datetime
 import inspect
 import multiprocessing
 import pickle
@@ -45,6 +46,7 @@ def cases():
     return {
         "Instance": (LINE, lambda line: conwip_gym.cost(line, range(8))),
         "Calendar": (Calendar("2027-03-01", "min", "8-16"), lambda calendar: calendar.date_of(999)),
+        "DueDate": (conwip_gym.DueDate(datetime.date(2027, 3, 1), 5), repr),
         "Schedule": (conwip_gym.schedule(LINE, range(8)), lambda plan: (plan.cost, plan.setup, plan.late_jobs)),
         "Risk": (conwip_gym.simulate(LINE, range(8), runs=9), lambda risk: risk.summary()),
         "Reading": (conwip_gym.explain("ta001")[0], str),

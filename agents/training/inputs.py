@@ -15,7 +15,7 @@ from agents._agent import Agent, load
 from agents._lines import FIELDS, between, draw_line
 from agents._settings import Settings
 from conwip_gym import Instance, read
-from conwip_gym.model import given_fields, terms
+from conwip_gym.model import OBJECTIVES, given_fields, terms
 from conwip_gym.support import write_atomically
 
 Draw = Callable[[np.random.Generator, int | None], Instance]  # Also takes the number of machines, if that is settled.
@@ -66,10 +66,11 @@ class Inputs:
                 (min(x), max(x)) for x in zip(*(x.times.shape for x in self.lines), strict=True)
             )
         settings = Settings(**defaults | given)
-        if settings.objective == "tardiness" and any(line.due is None for line in self.lines):
+        needs_due_dates = settings.objective != "mix" and OBJECTIVES[settings.objective].needs_field
+        if needs_due_dates and any(line.due is None for line in self.lines):
             raise ValueError(
-                "the objective tardiness needs due dates, but one of your lines has none; for a sheet with calendar "
-                "dates, pass the instances that read(path, start=..., unit=...) returns"
+                f"the objective {settings.objective} needs due dates, but one of your lines has none; for a sheet with "
+                "calendar dates, pass the instances that read(path, start=..., unit=...) returns"
             )
         if settings.specialists and not (self.start and self.start._model.guides):
             raise ValueError("specialists begin as a trained guide, so start from an agent that has one")

@@ -1,17 +1,17 @@
 """A result as a planner reads it: the release list, and the figures that tell how good it is."""
 
 import json
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from baselines.core import Result, Table
-from baselines.exact import lower_bound
+from baselines.exact import bound_beside
 from conwip_gym import Calendar, Instance, Risk, Schedule, best_known, best_known_bound, schedule
 from conwip_gym.io import dates_to_json, release_list
 from conwip_gym.model import OBJECTIVES, delays_of, overdue_cost, shown
 from conwip_gym.support import percent_above
 
-_NO_GAP = 1e-7  # In %. A bound on decimal times lies a hair low on purpose.
 _FIRST_ROWS, _LAST_ROWS = 25, 5  # Of a list that is cut short.
 
 
@@ -124,13 +124,12 @@ class Report:
 
     def _quality(self) -> list[tuple[str, str]]:
         result, gap = self.result, self.gap
-        proof = (
-            ""
-            if gap is None
-            else " (this order is optimal)"
-            if gap < _NO_GAP
-            else f" (at most {gap:.2f}% above the optimum)"
-        )
+        if self.bound >= result.cost:
+            proof = " (this order is optimal)"
+        elif gap is None:
+            proof = ""
+        else:  # Rounded up, since it is a guarantee.
+            proof = f" (at most {max(math.ceil(100 * gap), 1) / 100:.2f}% above the optimum)"
         rows = [("Lower bound", f"{self.bound:.10g}{proof}")]
         if self.best_known is not None:
             above = f" ({percent_above(result.cost, self.best_known):+.2f}%)" if self.best_known else ""
@@ -169,5 +168,5 @@ def report(line: Instance, result: Result, *, calendar: Calendar | None = None, 
         A report that prints well, and has `gap`, `release_list()` and `json()`.
     """
     plan, given = schedule(line, result.sequence), schedule(line, range(line.jobs))
-    bound = max(lower_bound(line), result.bound or 0, best_known_bound(line) or 0)
+    bound = max(bound_beside(plan), result.bound or 0, best_known_bound(line) or 0)
     return Report(result, plan, given, bound, best_known(line), calendar, risk)

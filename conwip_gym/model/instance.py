@@ -184,7 +184,10 @@ class Instance:
         return hash(identity(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Instance, **self._fields()), ()
+        arguments = self._fields()
+        if self.due_dates is None:  # A comparison's fingerprint of a method that holds an instance is taken from this.
+            del arguments["due_dates"]
+        return partial(Instance, **arguments), ()
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""

@@ -4,6 +4,7 @@
 """
 
 import datetime
+from functools import partial
 
 import numpy as np
 
@@ -82,3 +83,9 @@ def calendar_values(calendar):
     moments = [datetime.datetime(2027, 3, day, hour) for day, hour in ((1, 12), (2, 13), (6, 9), (9, 16))]
     dates = [str(calendar.date_of(time)) for time in (0, 60, 61, 2500)]
     return [calendar.time_of(moment) for moment in moments] + dates
+
+
+def compare_methods_that_hold_objects(agent, out):
+    """A results file knows such a method by a digest of all that it holds, the names of our classes included."""
+    methods = {"agent": partial(agent.solve, beam=2), "line": {ALL_FIELDS: [0, 1, 2]}.get}
+    return baselines.compare([ALL_FIELDS], methods, out=out)

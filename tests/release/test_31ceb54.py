@@ -98,6 +98,22 @@ def test_a_comparison_opens_and_resumes(samples, released):
     assert resumed.costs.tolist() == released["compared costs"]
 
 
+def test_a_comparison_of_methods_that_hold_an_agent_and_an_instance_resumes(samples):
+    before = baselines.Comparison.load(samples / "objects.jsonl")
+    assert (len(before.runs), before.failures) == (2, [])
+    assert (
+        later.compare_methods_that_hold_objects(agents.load(samples / "run"), samples / "objects.jsonl").runs
+        == before.runs
+    )
+
+
+@pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot unpickle every array that NumPy 2 stored")
+def test_a_pickled_agent_opens(samples, released):
+    agent = pickle.loads((samples / "agent.pickle").read_bytes())
+    assert agent.checksum == released["agent checksum"]
+    assert later.agent_sequences(agent, "one pass") == released["agent sequences"]
+
+
 def test_a_schedule_opens_and_is_written_with_the_same_entries(samples):
     old = json.loads((samples / "schedule.json").read_text("utf-8"))
     line = load(samples / "schedule.json")

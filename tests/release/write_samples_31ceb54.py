@@ -72,6 +72,8 @@ def main():
     Path("calendar.pickle").write_bytes(pickle.dumps(later.CALENDAR))
     np.savez_compressed("episodes.npz", **recorded.episodes(later.WIDE_EPISODES))
     shipped, trained = agents.load(), agents.load("run")
+    Path("agent.pickle").write_bytes(pickle.dumps(trained))
+    later.compare_methods_that_hold_objects(trained, "objects.jsonl")
     values = {
         "names": recorded.public_names(),
         "flags": {command: recorded.flags(command) for command in later.COMMANDS},

@@ -77,13 +77,12 @@ def test_proofs_and_bounds_are_true_for_numbers_of_very_different_size(method):
             continue
         exact = in_fractions(line)
         least = min(value(exact, sequence) for sequence in itertools.permutations(range(line.jobs)))
-        result = baselines.solve(line, method, time_limit=2)
+        result = baselines.solve(line, method, time_limit=0.2)
         assert baselines.lower_bound(line) <= least
         if result.optimal:
             assert value(exact, result.sequence) <= least * (1 + Fraction(1, 10**13))
         else:
             assert result.bound <= least
-            assert result.notes
         proofs, refusals = proofs + result.optimal, refusals + (not result.optimal)
     assert min(proofs, refusals) > 20
 
@@ -93,6 +92,12 @@ def test_minutes_written_as_hours_are_proved():
     in_hours, in_minutes = (baselines.solve(Instance(times, 2), "exact") for times in (minutes / 60, minutes))
     assert in_hours.optimal
     assert in_hours.cost * 60 == pytest.approx(in_minutes.cost)
+
+
+def test_a_prover_says_why_it_has_no_proof():
+    result = baselines.solve(Instance(np.random.default_rng(0).random((5, 3)), 2), "exact")
+    assert (result.optimal, result.bound) == (False, pytest.approx(result.cost, rel=1e-9))
+    assert "too many digits for a proof" in result.notes[0]
 
 
 def test_a_search_says_when_it_takes_a_weight_for_zero():

@@ -23,7 +23,7 @@ def test_vector_moves_equal_plain_evaluation(line):
         for source, shortest, target in lanes.moves.T[: line.jobs]:
             places = [k for k in range(line.jobs) if k != source][:: -1 if latest else 1]
             spans = {k: span(line, np.insert(np.delete(sequence, source), k, sequence[source])) for k in places}
-            assert (target, shortest) == min(spans.items(), key=lambda item: item[1])
+            assert (target, shortest + problem.conversion.offset) == min(spans.items(), key=lambda item: item[1])
 
 
 @pytest.mark.parametrize("fixed", range(1, 6))
