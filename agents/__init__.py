@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents._agent import Agent, load
+from agents._default import solve
 from agents._methods import METHODS, method
 from agents._settings import Settings
 from agents.policies import Demonstrations, as_method, replay
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from agents.adapters import SequencerPolicy as SequencerPolicy
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
-__all__ = ["METHODS", "Agent", "Demonstrations", "Settings", "as_method", "load", "method", "replay", "train"]
+__all__ = ["METHODS", "Agent", "Demonstrations", "Settings", "as_method", "load", "method", "replay", "solve", "train"]
 _NEED_TORCH = ("SequencerPolicy", "ConwipVecEnv")
 
 
@@ -34,15 +35,15 @@ def train(
     lines: Iterable[Instance | str | os.PathLike[str]] | None = None,
     **settings: Any,
 ) -> Agent:
-    """Train an agent's policy with MaskablePPO and refine it; then, with `guide=`, train a guide for it.
+    """Train an agent's policy with MaskablePPO and REINFORCE; then, with `guide=`, train its Q-network.
 
     Args:
         out: The folder for the run and its best agent.
         resume: Go on from the folder's last checkpoint, with its saved settings and, if given, a new budget.
         overwrite: Replace the run in the folder, as soon as the new one has an agent.
         progress: Show a progress bar.
-        start: An agent to fine-tune. The settings then default to its width, to a low rate, and to training its guide
-            alone or, if it has none, to refining alone.
+        start: An agent to fine-tune. The settings then default to its width, to a low rate, and to training its
+            Q-networks alone or, if it has none, to REINFORCE alone.
         lines: Your own instances or files, at least two, in place of generated ones. A fifth is held out, and training
             draws new backlogs from the jobs of the others.
         **settings: The fields of `Settings`.

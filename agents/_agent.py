@@ -16,7 +16,7 @@ from baselines.core import Budget, Problem, Task
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance, checked_prefix
+from conwip_gym.model import checked_instance, checked_prefix, terms
 from conwip_gym.support import MOST_SAMPLES, Array, digest, on_interrupt, whole
 
 _NAMES = ("shipped", "first")
@@ -27,7 +27,7 @@ class Agent:
     """A sequencer for any number of jobs, machines and cards. Get one from `load`, `train` or `from_policy`.
 
     Args:
-        weights: The arrays of the policy and of any guide, by the names that torch gives them.
+        weights: The arrays of the policy and of any Q-networks, by the names that torch gives them.
         info: How it was trained. It is kept as the attribute `info`.
 
     Raises:
@@ -60,7 +60,7 @@ class Agent:
         return digest(b"".join(named[name].tobytes() for name in sorted(named)))
 
     def copy_to(self, policy: Any) -> None:
-        """Load the weights of the agent's policy into a `SequencerPolicy`, to train on from them. A guide stays behind.
+        """Load the weights of the agent's policy into a `SequencerPolicy`, to train on from them.
 
         Args:
             policy: Such as `model.policy`, made with `policy_kwargs={"hidden": agent.hidden}`.
@@ -112,7 +112,7 @@ class Agent:
 
         Args:
             line: The instance.
-            beam: The width of a beam search with the learned guide or value, up to a million.
+            beam: The width of a beam search with the Q-network, or else the policy's value, up to a million.
             samples: Take the best of this many sampled passes instead, up to a billion.
             time_limit: Seconds. Alone, it gives the widest beam that fits; it cuts `beam` and `samples` down to fit.
                 If not even one full pass fits, a cheaper one is made, and the result's `notes` say so.
@@ -142,9 +142,9 @@ class Agent:
         fixed = checked_prefix(line, prefix)
         if mirror and len(fixed):
             raise ValueError("a line with a prefix cannot be solved backwards; leave out mirror=")
-        if mirror and not _has_mirror(line):
+        if mirror and not terms(line).has_mirror:
             raise ValueError("only a makespan with no release times can be solved backwards; leave out mirror=")
-        both_ways = searching and not len(fixed) and _has_mirror(line) if mirror is None else mirror
+        both_ways = searching and not len(fixed) and terms(line).has_mirror if mirror is None else mirror
         decoder = Decoder(self._model, searching, width, samples, both_ways, improve)
         return self._run(decoder, line, fixed, seed, Budget(time_limit, iterations), checked_threads(threads))
 
@@ -163,10 +163,6 @@ class Agent:
 
     def __repr__(self) -> str:
         return f"Agent({sum(array.size for array in self._model.named.values()):,} weights)"
-
-
-def _has_mirror(line: Instance) -> bool:
-    return line.objective == "makespan" and (line.release is None or not line.release.any())
 
 
 def _network_in(policy: Any) -> Any:

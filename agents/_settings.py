@@ -30,12 +30,12 @@ class Settings:
         seed: For the instances, the first weights and the sampling.
         steps: Training ends after so many steps; 2 million if there is no time limit.
         time_limit: Or after so many seconds, compiling left out, if that comes first.
-        refine: The share of the policy's budget that goes to the refining stage, after MaskablePPO.
+        refine: The share of the policy's budget that goes to REINFORCE with a shared baseline, after MaskablePPO.
         hidden: The width of the policy's layers, a multiple of 16.
         learning_rate: The rate at the start of each stage.
         device: Passed on to torch.
-        threads: How many threads torch may use; the guide trains on so many processes.
-        guide: The share of the whole budget that goes to the guide, after the policy. With 0 the agent gets none.
+        threads: How many threads torch may use; the Q-network trains on so many processes.
+        guide: The share of the whole budget that goes to the Q-network, after the policy. With 0 the agent gets none.
         objective: That of the lines, or `"mix"`: all three, each with and without set-ups, weights and release times.
         tardiness_factor: As for `generate`, and so are the next five. In a mix they size a field where a line has it.
         due_range: How widely due dates spread.
@@ -43,8 +43,8 @@ class Settings:
         families: How many families share them.
         weights: The largest weight.
         release: The latest release, as a share of a rough makespan.
-        specialists: Give the plain makespan two wider guides of its own, for jobs of like and of unlike size. They
-            begin as the guide of the agent to start from. Each line trains the guide that is for it.
+        specialists: Give the plain makespan two wider Q-networks of its own, for jobs of like and of unlike size. They
+            begin as the general one of the agent to start from. Each line trains the network that serves it.
 
     Raises:
         ValueError: A setting is out of range.

@@ -46,7 +46,7 @@ def main() -> None:
         "conwip-neh": "conwip-neh",
         "stock MLP, raw observation": agents.as_method(stock_policy()),
         "shared scorer, PPO alone": ppo.solve,
-        **{f"shared scorer, PPO and refining, seed {seed}": agent.solve for seed, agent in enumerate(refined)},
+        **{f"shared scorer, PPO and REINFORCE, seed {seed}": agent.solve for seed, agent in enumerate(refined)},
         "seed 0, best of 64 samples": partial(refined[0].solve, samples=64),
         "PPO alone, value beam of 64": partial(ppo.solve, beam=64, mirror=False),
         "seed 0, value beam of 64": partial(refined[0].solve, beam=64, mirror=False),

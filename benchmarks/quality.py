@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 
 import agents
 import baselines
-from agents.network.guide import GENERAL
+from agents.network.q_network import GENERAL_NETWORK
 from baselines import Table
 from baselines.experiments.statistics import estimate
 from conwip_gym import Instance, benchmark, best_known, load
@@ -29,7 +29,8 @@ from conwip_gym.support import percent_above
 
 SEEDS = 3
 AGENT, FIRST = agents.load(), agents.load("first")
-GENERAL_ALONE = agents.Agent(replace(AGENT._model, guides={GENERAL: AGENT._model.guides[GENERAL]}).named)
+_GENERAL = {GENERAL_NETWORK: AGENT._model.q_networks[GENERAL_NETWORK]}
+GENERAL_ALONE = agents.Agent(replace(AGENT._model, q_networks=_GENERAL).named)
 PICTURE = Path(__file__).parent.parent / "docs" / "images" / "time.png"
 
 
@@ -88,7 +89,7 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
             for agent in (GENERAL_ALONE, FIRST)
         ]
         rows.append([name, len(lines), cell(lines, ours, theirs), record(ours, theirs), *others])
-    columns = ["Lines", "Count", "`agent`", "Wins / ties / losses", "General guide alone", "First agent"]
+    columns = ["Lines", "Count", "`agent`", "Wins / ties / losses", "General Q-network alone", "First agent"]
     yield Table("One pass against CONWIP-NEH", columns, rows)
     gaps = percent_above(passes["The paper's sizes"], neh["The paper's sizes"]).reshape(len(PAPER_SIZES), -1)
     yield Table(
@@ -99,7 +100,7 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
         [name, cell(groups[name], costs(groups[name], scorer.solve), neh[name])]
         for name in ("The paper's sizes", "50 to 400 jobs with binding cards", "Flow time", "Set-ups")
     ]
-    yield Table("The policy without the guide, against CONWIP-NEH", ["Lines", "%"], rows)
+    yield Table("The policy without the Q-network, against CONWIP-NEH", ["Lines", "%"], rows)
     for name in ("taillard", "taillard-flow-time"):
         lines = benchmark(name)
         cells = [cell(lines, costs(lines, solve), known(lines)) for solve in (baselines.solve, AGENT.solve)]
@@ -107,7 +108,7 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
 
 
 def equal_width(_: argparse.Namespace) -> Iterator[Table]:
-    """The same search at the same width, so that only the guide differs."""
+    """The same search at the same width, so that only the evaluation differs."""
     groups = {"Makespan": drawn(with_cards((50, 100, 150)), 3)}
     groups |= {name: drawn(with_cards((50, 100, 150)), 2, kinds) for name, kinds in WIDER.items()}
     rows = []
@@ -119,7 +120,9 @@ def equal_width(_: argparse.Namespace) -> Iterator[Table]:
         comparison = baselines.compare(lines, methods)
         (theirs, ours), (their_time, our_time) = comparison.costs.T, comparison.runtimes.sum(axis=0)
         rows.append([name, len(lines), cell(lines, ours, theirs), record(ours, theirs), f"{our_time / their_time:.1f}"])
-    yield Table("Width 64", ["Cost", "Count", "Learned against hand-made", "Wins / ties / losses", "Time ratio"], rows)
+    yield Table(
+        "Width 64", ["Cost", "Count", "Q-network against heuristic", "Wins / ties / losses", "Time ratio"], rows
+    )
 
 
 def equal_time(options: argparse.Namespace) -> Iterator[Table]:

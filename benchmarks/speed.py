@@ -23,9 +23,12 @@ from references import plain_makespans, plain_neh
 
 import agents
 import baselines
+from baselines.constructive.makespan_insertion import Paths, insert_all
 from baselines.core import Budget, Problem, Task
 from baselines.methods import REGISTRY
+from baselines.search.moves import Reinsertions, best_moves
 from conwip_gym import FEATURE_NAMES, generate, load, makespan, makespans, simulate
+from conwip_gym.kernels import append_all, sequence_cost
 
 SIZE = {"jobs": 20, "machines": 10, "cards": 10}
 CONWIP = str(Path(sys.executable).with_name("conwip"))
@@ -146,6 +149,29 @@ def kernels() -> Iterator[Row]:
     yield ["conwip-neh, 500x20", "O(n^3 m) in numba", f"{ours * 1e3:.1f} ms", theirs / ours]
 
 
+def copies() -> Iterator[Row]:
+    """What the tuned copies of the recurrence gain on the one transition. `kernels` has that of the insertions."""
+    problem, sequence = Problem.of(generate(100, 20, 10, seed=0)), np.arange(100)
+    line, state = problem.terms, problem.terms.first.copy()
+    long_line, long_sequence = Problem.of(generate(5000, 20, 10, seed=0)).terms, np.arange(5000)
+    leaves = np.zeros(5000, np.int64)
+    ours, theirs = medians(
+        lambda: sequence_cost(*long_line, long_sequence, state, leaves),
+        lambda: append_all(*long_line[:4], long_line.first.copy(), long_sequence),
+        repeats=99,
+    )
+    yield ["timing in pairs, 5,000x20", "one `append` a job", f"{ours * 1e6:.0f} us", theirs / ours]
+
+    lanes, paths = Reinsertions.of(problem), Paths.of(problem)
+    lanes.moves[0] = np.arange(16)
+    ours, theirs = medians(
+        lambda: best_moves(line.times, line.cards, None, line.first, sequence, lanes, None, False),
+        lambda: insert_all(line.times, line.cards, None, line.first, sequence.copy(), paths, 99, 100, False),
+        repeats=99,
+    )
+    yield ["16 reinsertions in lanes, 100x20", "16 scalar insertions", f"{ours * 1e6:.0f} us", 16 * theirs / ours]
+
+
 def peak_bytes(solve: Callable[[Any], object], line: Any) -> int:
     """Kernels cannot allocate, so tracemalloc sees all that a solver takes."""
     tracemalloc.start()
@@ -240,7 +266,7 @@ def first_runs() -> Iterator[Row]:
 
 def vector_instructions() -> Iterator[Row]:
     """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
-    from agents.network.guide.ranking import rank
+    from agents.network.q_network.ranking import rank
     from baselines.search.greedy import _searcher
     from baselines.search.neighbourhoods import FOR_MAKESPAN
     from conwip_gym.kernels import kernel, lane_makespans
@@ -258,7 +284,7 @@ def vector_instructions() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = [environments, kernels, scaling, risk, reading, threads, time_limits]
+    groups = [environments, kernels, copies, scaling, risk, reading, threads, time_limits]
     groups += [start_up, first_runs, training_share, vector_instructions]
     rows = [row for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:] for row in group()]
     print(baselines.Table("", ["what", "against", "measured", "ratio"], rows).markdown())

@@ -1,7 +1,7 @@
-"""Fit the weights of `beam` by CMA-ES: `python benchmarks/tune_beam.py [--seconds S] [KIND:LOAD ...]`. Needs `cma`.
+"""Fit the coefficients of `beam` by CMA-ES: `python benchmarks/tune_beam.py [--seconds S] [KIND:LOAD ...]`.
 
-It starts from the shipped weights and writes them back. Each generation sees new generated lines, so that no line is
-fitted. No benchmark instance is used.
+It needs `cma`. It starts from the shipped coefficients and writes them back. Each generation sees new generated lines,
+so that no line is fitted. No benchmark instance is used.
 """
 
 import argparse
@@ -12,15 +12,15 @@ from collections.abc import Iterator
 import cma
 import numpy as np
 
+from baselines.beam.coefficients import COEFFICIENTS_FILE, Coefficients
+from baselines.beam.evaluation import HeuristicEvaluation
+from baselines.beam.method import in_two_passes
 from baselines.core import Budget, Problem, Task
-from baselines.guided.guide import HandMadeGuide
-from baselines.guided.method import in_two_passes
-from baselines.guided.weights import WEIGHTS_FILE, Weights
 from baselines.search import beam_search, first_sequence
 from conwip_gym import generate
 
 FITS = {"makespan": (0.5, 1, 2), "both ends": (0,), "set-ups": (0, 1.6), "flow-time": (0, 1.6), "tardiness": (0, 1.6)}
-# The size of a step in each weight that is fitted.
+# The size of a step in each coefficient that is fitted.
 STEPS = {"focus": 0.6, "tilt": 0.8, "last": 0.3, "idle_next": 0.3, "wait_next": 0.6, "gap": 0.4, "starving": 0.2}
 STEPS |= {"uneven": 0.1, "spread": 0.4, "slope": 0.4, "size": 0.15, "drift": 0.3, "roughness": 0.2}
 LINES, WIDTH, POPULATION = 6, 96, 12
@@ -54,17 +54,17 @@ def problems(kind: str, load: float, rng: np.random.Generator) -> Iterator[Probl
         yield Problem.of(generate(jobs, machines, cards, family=str(family), seed=rng, **fields.get(kind, {})))
 
 
-def fit(kind: str, load: float, start: Weights, seconds: float) -> Weights:
+def fit(kind: str, load: float, start: Coefficients, seconds: float) -> Coefficients:
     steps, rng = steps_for(kind, load), np.random.default_rng([TRAINING_STREAM, time.time_ns()])
     task, sizes = Task(rng, Budget()), np.array(list(steps.values()))
 
-    def weights_at(point: np.ndarray) -> Weights:
+    def coefficients_at(point: np.ndarray) -> Coefficients:
         return start._replace(**{name: float(x) for name, x in zip(steps, point * sizes, strict=True)})
 
-    def cost(problem: Problem, reference: np.ndarray | None, weights: Weights) -> int:
+    def cost(problem: Problem, reference: np.ndarray | None, coefficients: Coefficients) -> int:
         if reference is not None:
-            return problem.cost(in_two_passes(problem, weights, WIDTH, task.starting_from(reference)))
-        return problem.cost(beam_search(HandMadeGuide(problem, weights, kind == "both ends"), WIDTH, task))
+            return problem.cost(in_two_passes(problem, coefficients, WIDTH, task.starting_from(reference)))
+        return problem.cost(beam_search(HeuristicEvaluation(problem, coefficients, kind == "both ends"), WIDTH, task))
 
     first = np.array([getattr(start, name) for name in steps]) / sizes
     search, end = cma.CMAEvolutionStrategy(first, 0.5, {"popsize": POPULATION, "verbose": -9}), time.time() + seconds
@@ -72,11 +72,11 @@ def fit(kind: str, load: float, start: Weights, seconds: float) -> Weights:
     while time.time() < end:
         lines = [(x, None if x.charges is None else first_sequence(x, task)) for x in problems(kind, load, rng)]
         points = search.ask()
-        costs = np.array([[cost(*line, weights_at(point)) for line in lines] for point in points])
+        costs = np.array([[cost(*line, coefficients_at(point)) for line in lines] for point in points])
         # Each line counts alike, whatever the scale of its costs.
         search.tell(points, ((costs - costs.mean(axis=0)) / (costs.std(axis=0) + 1e-9)).mean(axis=1).tolist())
         means.append(search.mean.copy())
-    return weights_at(np.mean(means[-1 - len(means) // 4 :], axis=0))
+    return coefficients_at(np.mean(means[-1 - len(means) // 4 :], axis=0))
 
 
 def main() -> None:
@@ -85,11 +85,11 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=120)
     arguments = parser.parse_args()
     for kind, load in (fit.split(":") for fit in arguments.fits):
-        start = Weights(**json.loads(WEIGHTS_FILE.read_text("utf-8"))[kind][load])
+        start = Coefficients(**json.loads(COEFFICIENTS_FILE.read_text("utf-8"))[kind][load])
         fitted = {name: round(x, 3) for name, x in fit(kind, float(load), start, arguments.seconds)._asdict().items()}
-        stored = json.loads(WEIGHTS_FILE.read_text("utf-8"))
+        stored = json.loads(COEFFICIENTS_FILE.read_text("utf-8"))
         stored[kind][load] = fitted
-        WEIGHTS_FILE.write_text(json.dumps(stored, indent=2) + "\n", "utf-8")
+        COEFFICIENTS_FILE.write_text(json.dumps(stored, indent=2) + "\n", "utf-8")
         print(kind, load, fitted, flush=True)
 
 

@@ -13,7 +13,6 @@ import agents
 import baselines
 from agents.decoding import DECODINGS
 from baselines.methods import REGISTRY
-from conwip_cli._default import solve_by_default
 from conwip_gym.support import choice
 
 METHODS = {name: entry.summary for registry in (REGISTRY, DECODINGS) for name, entry in registry.items()}
@@ -47,7 +46,7 @@ def named_method(name: str) -> str | Callable[..., baselines.Result]:
 
 def solver(name: str | None) -> Callable[..., baselines.Result]:
     if name is None:
-        return solve_by_default
+        return agents.solve
     method = named_method(name)
     return partial(baselines.solve, method=method) if isinstance(method, str) else method
 

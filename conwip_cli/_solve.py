@@ -19,7 +19,7 @@ from conwip_gym.risk import check_randomness, quick_runs
 from conwip_gym.support import choice
 
 Method = Annotated[str | None, Option(help="A method's name; agents take :PATH. By default, the best for the line.")]
-_SOLVE_SECONDS, _CARDS_SECONDS = 1.0, 0.25
+_CARDS_SECONDS = 0.25
 
 
 def _job_numbers(line: conwip_gym.Instance, names: str | None) -> list[int] | None:
@@ -79,8 +79,6 @@ def solve(
     solver = _shared.solver(method)
     reading = pick(source, files.explain(source, cards), which)
     (line,) = announce(source, [reading])
-    if method is None and time_limit is None and iterations is None:
-        time_limit = _SOLVE_SECONDS
     result = solver(
         line,
         prefix=_job_numbers(line, prefix),

@@ -82,18 +82,20 @@ def train(
     ] = None,
     time_limit: Annotated[float | None, Option(help="Stop after this many seconds.")] = None,
     refine: Annotated[
-        float | None, Option(help="The share of the policy's budget for the stage after MaskablePPO; 0.5 by default.")
+        float | None, Option(help="The share of the policy's budget for REINFORCE, after MaskablePPO; 0.5 by default.")
     ] = None,
     guide: Annotated[
-        float | None, Option(help="The share of the whole budget for the guide, after the policy; 0 by default.")
+        float | None, Option(help="The share of the whole budget for the Q-network, after the policy; 0 by default.")
     ] = None,
     specialists: Annotated[
-        bool, Option("--specialists", help="Give the plain makespan two wider guides of its own.")
+        bool, Option("--specialists", help="Give the plain makespan two wider Q-networks of its own.")
     ] = False,
     hidden: Annotated[int | None, Option(help="The width of the policy; 64 by default.")] = None,
     learning_rate: Annotated[float | None, Option(help="0.002 by default.")] = None,
     device: Annotated[str | None, Option(help="Passed on to torch; cpu by default.")] = None,
-    threads: Annotated[int | None, Option(help="Threads for torch, and processes for the guide; 1 by default.")] = None,
+    threads: Annotated[
+        int | None, Option(help="Threads for torch, and processes for the Q-network; 1 by default.")
+    ] = None,
     start: Annotated[str | None, Option(help="Fine-tune a saved agent, or the one called shipped or first.")] = None,
     lines: Annotated[
         list[Path] | None, Option(help="Train on the instances in this file or folder; repeat it for more.")

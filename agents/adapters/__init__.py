@@ -1,8 +1,8 @@
 """The networks in torch, and the environment as Stable-Baselines3 wants it. Importing this loads torch."""
 
 from agents.adapters.policy import SequencerPolicy
-from agents.adapters.torch_guide import Lesson, TorchGuide
+from agents.adapters.torch_q_network import TorchQNetwork
 from agents.adapters.torch_scorer import TorchScorer
 from agents.adapters.vec_env import ConwipVecEnv
 
-__all__ = ["ConwipVecEnv", "Lesson", "SequencerPolicy", "TorchGuide", "TorchScorer"]
+__all__ = ["ConwipVecEnv", "SequencerPolicy", "TorchQNetwork", "TorchScorer"]

@@ -48,7 +48,7 @@ class SequencerPolicy(MaskableActorCriticPolicy):
     def _get_constructor_parameters(self) -> dict[str, Any]:
         return {**super()._get_constructor_parameters(), "hidden": self.hidden}
 
-    def _judge(self, obs: Any, action_masks: Any) -> tuple[MaskableCategoricalDistribution, Tensor]:
+    def _evaluate(self, obs: Any, action_masks: Any) -> tuple[MaskableCategoricalDistribution, Tensor]:
         summary, jobs, unplaced, stake = inputs_of(obs.float())
         scores, value = self.network(summary, jobs, unplaced)
         masks = None if action_masks is None else torch.as_tensor(action_masks, device=scores.device)
@@ -60,16 +60,16 @@ class SequencerPolicy(MaskableActorCriticPolicy):
     def forward(
         self, obs: Tensor, deterministic: bool = False, action_masks: Any = None
     ) -> tuple[Tensor, Tensor, Tensor]:
-        distribution, value = self._judge(obs, action_masks)
+        distribution, value = self._evaluate(obs, action_masks)
         actions = distribution.get_actions(deterministic=deterministic)
         return actions, value, distribution.log_prob(actions)
 
     def evaluate_actions(self, obs: Tensor, actions: Tensor, action_masks: Any = None) -> tuple[Tensor, Tensor, Tensor]:
-        distribution, value = self._judge(obs, action_masks)
+        distribution, value = self._evaluate(obs, action_masks)
         return value, distribution.log_prob(actions), distribution.entropy()
 
     def get_distribution(self, obs: Any, action_masks: Any = None) -> MaskableCategoricalDistribution:
-        return self._judge(obs, action_masks)[0]
+        return self._evaluate(obs, action_masks)[0]
 
     def predict_values(self, obs: Any) -> Tensor:
-        return self._judge(obs, None)[1]
+        return self._evaluate(obs, None)[1]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from agents.network.scorer import SHORTLIST, Scorer, Subject, ValueGuide
+from agents.network.scorer import SHORTLIST, Scorer, Subject, ValueEvaluation
 from baselines.core import Problem, Task
 from baselines.search import beam_search
-from conwip_gym import Instance
 from conwip_gym.features import States
 from conwip_gym.kernels import LANES
+from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
 _SAMPLED_STATES = 2**15  # At a time, which bounds the memory of sampling.
@@ -19,26 +19,27 @@ _LEAST_SECONDS_PER_SCORE, _SURE_SECONDS_PER_SCORE = 5e-8, 5e-6
 
 
 class ByScorer:
-    """For one line in one direction."""
+    """For one line in one direction. `line` is the problem in the instance's own unit, as the environment has it."""
 
-    def __init__(self, scorer: Scorer, line: Instance, problem: Problem) -> None:
+    def __init__(self, scorer: Scorer, line: Terms, problem: Problem) -> None:
         self._scorer, self._problem = scorer, problem
-        self._subject = Subject.of(line, with_fields=scorer.features > 1 and not problem.terms.plain)
+        self._subject = Subject.of(line, problem.objective, with_fields=scorer.features > 1 and not problem.terms.plain)
 
     @staticmethod
-    def least_seconds(line: Instance) -> float:
+    def least_seconds(problem: Problem) -> float:
         """With less time a beam is not worth starting."""
-        return line.jobs**2 / 2 * _LEAST_SECONDS_PER_SCORE
+        return len(problem.times) ** 2 / 2 * _LEAST_SECONDS_PER_SCORE
 
     def one_pass(self, task: Task) -> Array:
-        return self.go_on(self._problem.prefix, task)
+        return self.go_on(np.zeros(0, np.int64), task)
 
-    def go_on(self, prefix: Array, task: Task) -> Array:
-        return self._finish(self._subject.start(1, prefix), task)
+    def go_on(self, front: Array, task: Task) -> Array:
+        """An order of the unplaced jobs that begins with `front`."""
+        return self._finish(self._subject.start(1, np.concatenate([self._problem.prefix, front])), task)
 
     def beam(self, width: int | None, variant: int, task: Task) -> Array:
-        guide = ValueGuide(self._scorer, self._subject, self._problem.prefix, self._finish, variant)
-        return beam_search(guide, width, task)
+        evaluation = ValueEvaluation(self._scorer, self._subject, self._problem.prefix, self._finish, variant)
+        return beam_search(evaluation, width, task)
 
     def sample(self, samples: int, task: Task) -> Array:
         """The best of sampled passes; as many as the time allows."""
@@ -54,7 +55,7 @@ class ByScorer:
             noise = task.rng.gumbel(size=(count, jobs - len(prefix), SHORTLIST)).transpose(1, 0, 2).copy()
             states = self._subject.start(count, prefix)
             self._scorer.play(self._subject, states, noise)
-            best = [min([*best, *states.order], key=self._problem.cost)]
+            best = [min([*best, *states.order[:, len(prefix) :]], key=self._problem.cost)]
         return best[0]
 
     def _finish(self, state: States, task: Task) -> Array:
@@ -67,7 +68,7 @@ class ByScorer:
         left = jobs - state.placed.item()
         if not budget.timed:
             self._scorer.play(self._subject, state, np.zeros((left, 1, SHORTLIST)))
-            return state.order[0]
+            return state.order[0, len(self._problem.prefix) :]
         window = left if jobs**2 / 2 * _LEAST_SECONDS_PER_SCORE <= budget.grace_left else min(left, _FIRST_WINDOW)
         while left:
             if window < left:
@@ -85,4 +86,4 @@ class ByScorer:
             window = left if per_step >= left / 2 else min(left, max(LANES, int(per_step) // LANES * LANES))
             if budget.interrupted:
                 window = min(window, _FIRST_WINDOW)
-        return state.order[0]
+        return state.order[0, len(self._problem.prefix) :]

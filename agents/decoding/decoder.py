@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.decoding.by_guide import ByGuide
+from agents.decoding.by_q_network import ByQNetwork
 from agents.decoding.by_scorer import ByScorer
 from agents.network import Model
 from baselines.core import Problem, Task, best_of
 from baselines.search import iterated_greedy
 from conwip_gym import Instance
+from conwip_gym.model import Terms, terms
 from conwip_gym.support import Array
 
 _IGNORED = (
@@ -47,8 +48,8 @@ class Decoder:
             task.note(_IGNORED)
             warnings.warn(_IGNORED, stacklevel=4)
         budget = task.budget
-        decoding = task.phase(budget.left * self._share(line.jobs - problem.fixed))
-        least_seconds = (ByGuide if self.model.guides else ByScorer).least_seconds(line)
+        decoding = task.phase(budget.left * self._share(len(problem.unplaced)))
+        least_seconds = (ByQNetwork if self.model.q_networks else ByScorer).least_seconds(problem)
         tenth = decoding.budget.part(decoding.budget.left / _ROOM_FOR_BOTH_WAYS)
         has_room = task.threads > 1 or least_seconds <= tenth.grace_left
         directions = 2 if self.both_ways and has_room else 1
@@ -56,7 +57,7 @@ class Decoder:
 
         def run(variant: int, task: Task) -> Array:
             backwards = variant % directions == 1
-            way = self._way(_mirrored(line), problem.mirror()) if backwards else self._way(line, problem)
+            way = self._way(terms(line).mirror(), problem.mirror()) if backwards else self._way(terms(line), problem)
             if self.samples:
                 sequence = way.sample(-(-self.samples * directions // count), task)
             elif self.searching and least_seconds <= task.budget.grace_left:
@@ -65,7 +66,7 @@ class Decoder:
                 sequence = way.one_pass(task)
             return sequence[::-1] if backwards else sequence
 
-        sequence = problem.prefix if problem.fixed == line.jobs else best_of(run, count, problem, decoding)
+        sequence = best_of(run, count, problem, decoding) if len(problem.unplaced) else problem.unplaced
         if self.improve and not budget.spent:
             sequence = iterated_greedy(problem, task.starting_from(sequence))
         return sequence
@@ -74,14 +75,9 @@ class Decoder:
         """Of the time, before iterated greedy."""
         if not self.improve:
             return 1
-        return float(np.interp(jobs, _JOBS, _BEAM_SHARES)) if self.model.guides else _SCORERS_SHARE
+        return float(np.interp(jobs, _JOBS, _BEAM_SHARES)) if self.model.q_networks else _SCORERS_SHARE
 
-    def _way(self, line: Instance, problem: Problem) -> ByGuide | ByScorer:
-        if not self.model.guides:
+    def _way(self, line: Terms, problem: Problem) -> ByQNetwork | ByScorer:
+        if not self.model.q_networks:
             return ByScorer(self.model.scorer, line, problem)
-        return ByGuide(self.model, line, problem)
-
-
-def _mirrored(line: Instance) -> Instance:
-    setups = None if line.setups is None else line.setups[::-1].transpose(0, 2, 1)
-    return Instance(line.times[:, ::-1], line.cards, setups=setups, families=line.families)
+        return ByQNetwork(self.model, line, problem)

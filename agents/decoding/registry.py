@@ -11,6 +11,6 @@ class Decoding(NamedTuple):
 
 DECODINGS = {
     "agent": Decoding("One greedy pass of the learned sequencer"),
-    "agent-beam": Decoding("A beam search with its learned guide", beam=True),
+    "agent-beam": Decoding("A beam search with its Q-network", beam=True),
     "agent-ig": Decoding("That beam, then iterated greedy", beam=True, improve=True),
 }

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from agents.network.guide import GENERAL, GUIDES, Guide, guide_for
+from agents.network.q_network import GENERAL_NETWORK, NETWORK_NAMES, QNetwork, network_for
 from agents.network.scorer import Scorer
 from baselines.core import Problem
+from conwip_gym.features.machines import line_kind
 from conwip_gym.support import Array
 
 _LARGEST_WEIGHT = 1e4  # Keeps every activation finite.
@@ -18,34 +19,47 @@ _LARGEST_WEIGHT = 1e4  # Keeps every activation finite.
 @dataclass(frozen=True)
 class Model:
     scorer: Scorer
-    guides: Mapping[str, Guide]  # By the names in `GUIDES`. If there are any, the general one is among them.
+    q_networks: Mapping[
+        str, QNetwork
+    ]  # By the names in `NETWORK_NAMES`. If there are any, the general one is among them.
 
     @classmethod
     def of(cls, weights: Mapping[str, Any]) -> "Model":
         """On float32 copies of the weights."""
         named = {name: np.array(value, np.float32) for name, value in weights.items()}
-        of_guides, of_scorer = defaultdict[str, dict[str, Array]](dict), {}
+        of_networks, of_scorer = defaultdict[str, dict[str, Array]](dict), {}
         for name, array in named.items():
             owner, _, own_name = name.partition(".")
-            if owner in GUIDES:
-                of_guides[owner][own_name] = array
+            if owner in NETWORK_NAMES.values():
+                of_networks[owner][own_name] = array
             else:
                 of_scorer[name] = array
         scorer = Scorer(of_scorer)
         for name, array in named.items():
             if not (np.abs(array) < _LARGEST_WEIGHT).all():
                 raise ValueError(f"the weights {name} are not finite, or far out of range")
-        if of_guides and GENERAL not in of_guides:
-            raise ValueError("the weights have a specialist, but no general guide")
-        return cls(scorer, {owner: Guide(of_guides[owner]) for owner in GUIDES if owner in of_guides})
+        if of_networks and GENERAL_NETWORK not in of_networks:
+            raise ValueError("the weights have a specialist, but no general Q-network")
+        return cls(
+            scorer, {owner: QNetwork(of_networks[owner]) for owner in NETWORK_NAMES.values() if owner in of_networks}
+        )
 
     @property
     def named(self) -> dict[str, Array]:
-        of_guides = {f"{owner}.{name}": x for owner, guide in self.guides.items() for name, x in guide.named.items()}
-        return {**self.scorer.named, **of_guides}
+        of_networks = {
+            f"{owner}.{name}": x for owner, network in self.q_networks.items() for name, x in network.named.items()
+        }
+        return {**self.scorer.named, **of_networks}
 
-    def guide_for(self, problem: Problem) -> Guide:
-        return self.guides[guide_for(problem, self.guides)]
+    def q_network_for(self, problem: Problem) -> QNetwork:
+        return self.q_networks[network_for(line_kind(problem.terms).item(), self.q_networks)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickles, and the fingerprints that are taken from them, know the Q-networks under this key."""
+        return {"scorer": self.scorer, "guides": self.q_networks}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(scorer=state["scorer"], q_networks=state["guides"])
 
     @property
     def knows_fields(self) -> bool:

@@ -14,7 +14,7 @@ from agents.network.model import Model
 from agents.network.scorer import JOB_FEATURES
 from conwip_gym.support import write_atomically
 
-FORMAT = 3  # An agent with no guide is written as format 1, which earlier releases read too.
+FORMAT = 3  # An agent with no Q-network is written as format 1, which earlier releases read too.
 MANIFEST = "agent.json"
 
 
@@ -23,7 +23,7 @@ def write_agent(folder: Path, model: Model, info: Mapping[str, Any]) -> None:
     buffer = io.BytesIO()
     np.savez(buffer, **model.named)  # type: ignore[arg-type]
     digest = hashlib.sha256(buffer.getvalue()).hexdigest()
-    versions = {"format": FORMAT if model.guides else 1, "features": model.scorer.features}
+    versions = {"format": FORMAT if model.q_networks else 1, "features": model.scorer.features}
     manifest = json.dumps({**versions, "sha256": digest, "info": info}, indent=2)
     folder.mkdir(parents=True, exist_ok=True)
     write_atomically(_weights_file(folder, digest), buffer.getvalue())

@@ -1,4 +1,4 @@
-"""From the guides' weights to their gradients, in this process or in workers."""
+"""From the Q-networks' weights to their gradients, in this process or in workers."""
 
 import os
 import signal
@@ -14,16 +14,17 @@ import torch
 from joblib.externals.loky import ProcessPoolExecutor
 from torch.nn.utils import vector_to_parameters
 
-from agents.adapters import Lesson, TorchGuide
-from agents.network.guide import Widths, guide_for
-from agents.training.exploring import explore
+from agents.adapters import TorchQNetwork
+from agents.network.q_network import Widths, network_for
 from agents.training.inputs import Draw
+from agents.training.q_learning import Batch, collect, loss
 from baselines.core import Problem
+from conwip_gym.features.machines import line_kind
 from conwip_gym.support import Array
 
-Vectors = Mapping[str, Array]  # All the weights of each guide, or their gradients, by its name.
+Vectors = Mapping[str, Array]  # All the weights of each network, or their gradients, by its name.
 
-_BATCHES = 2  # In each process's part of an update. The lines of a batch have one guide and one number of machines.
+_BATCHES = 2  # In each process's part of an update. The lines of a batch have one network and one number of machines.
 _CELLS_PER_STATE = 6  # The fixed work of a state, in machines.
 _CELLS_PER_DRAW = 50  # What a line that teaches nothing counts as, so that such lines never hold up the run.
 _IDLE_SECONDS = 60  # Then a worker ends, also one that began too late to know its parent.
@@ -39,41 +40,43 @@ _WORKER_ENVIRONMENT = {
 class Part(NamedTuple):
     """One process's part of an update."""
 
-    gradients: Vectors  # Of the guides that had a batch.
+    gradients: Vectors  # Of the networks that had a batch.
     states: int
 
 
 class _Learner:
     def __init__(self, widths: Mapping[str, Widths], draw: Draw, device: str) -> None:
-        self._networks = {name: TorchGuide(each).to(device) for name, each in widths.items()}
+        self._networks = {name: TorchQNetwork(each).to(device) for name, each in widths.items()}
         self._draw, self._device = draw, device
 
     def part(self, weights: Vectors, seed: int, cells: int) -> Part:
         rng, states, gradients = np.random.default_rng(seed), 0, dict[str, Array]()
         for _ in range(_BATCHES):
             problem = Problem.of(self._draw(rng, None))
-            name = guide_for(problem, weights)
+            name = self._network_for(problem)
             network = self._networks[name]
             vector_to_parameters(torch.from_numpy(weights[name]).to(self._device), network.parameters())
-            lessons, errors = self._batch(name, problem, rng, cells)
-            states += max(errors.size, 1)
-            if lessons:
-                slopes = torch.from_numpy(errors / np.float32(errors.size)).to(self._device)
-                found = torch.autograd.grad(network(lessons), list(network.parameters()), slopes)
+            batch = self._batch(name, problem, rng, cells)
+            states += max(batch.targets.numel(), 1)
+            if len(batch.targets):
+                found = torch.autograd.grad(loss(network, batch), list(network.parameters()))
                 gradients[name] = gradients.get(name, 0) + torch.cat([x.flatten() for x in found]).cpu().numpy()
         return Part(gradients, states)
 
-    def _batch(self, name: str, first: Problem, rng: np.random.Generator, cells: int) -> tuple[list[Lesson], Array]:
-        guide, machines = self._networks[name].as_guide(), first.times.shape[1]
-        lessons, errors = explore(guide, first, rng)
-        while 0 < errors.size * (machines + _CELLS_PER_STATE) < cells:
-            problem, before = Problem.of(self._draw(rng, machines)), len(lessons)
-            if guide_for(problem, self._networks) == name:
-                more_lessons, more_errors = explore(guide, problem, rng)
-                lessons, errors = lessons + more_lessons, np.vstack([errors, more_errors])
-            if len(lessons) == before:
+    def _network_for(self, problem: Problem) -> str:
+        return network_for(line_kind(problem.terms).item(), self._networks)
+
+    def _batch(self, name: str, first: Problem, rng: np.random.Generator, cells: int) -> Batch:
+        """From `first` and further lines of the same network, until the batch has `cells` states times machines."""
+        network, machines = self._networks[name].without_torch(), first.times.shape[1]
+        batch = collect(network, first, rng)
+        while 0 < batch.targets.numel() * (machines + _CELLS_PER_STATE) < cells:
+            problem, rows = Problem.of(self._draw(rng, machines)), len(batch.targets)
+            if self._network_for(problem) == name:
+                batch = batch.plus(collect(network, problem, rng))
+            if len(batch.targets) == rows:
                 cells -= _CELLS_PER_DRAW
-        return lessons, errors
+        return batch
 
 
 _learner: _Learner  # That of a worker process.

@@ -21,7 +21,7 @@ from conwip_gym.support import write_atomically
 Draw = Callable[[np.random.Generator, int | None], Instance]  # Also takes the number of machines, if that is settled.
 _START, _LINES = "start-agent", "training-lines.json"
 _FINE_TUNING = {"refine": 1.0, "learning_rate": 1e-3}
-_GUIDE_FINE_TUNING = {"guide": 1.0, "learning_rate": 3e-4}
+_Q_FINE_TUNING = {"guide": 1.0, "learning_rate": 3e-4}
 _HELD_OUT = 0.2
 _SPLIT_STREAM = 3
 
@@ -55,8 +55,8 @@ class Inputs:
             if given.get("hidden", self.start.hidden) != self.start.hidden:
                 raise ValueError(f"the agent to start from has hidden={self.start.hidden}, not {given['hidden']}")
             defaults |= _FINE_TUNING | {"hidden": self.start.hidden}
-            if self.start._model.guides:
-                defaults |= _GUIDE_FINE_TUNING
+            if self.start._model.q_networks:
+                defaults |= _Q_FINE_TUNING
         if self.lines:
             for name in given.keys() & {"jobs", "machines", "generator", *FIELDS}:
                 raise ValueError(f"{name}= is for generated lines; your own lines have their sizes and fields")
@@ -72,10 +72,10 @@ class Inputs:
                 f"the objective {settings.objective} needs due dates, but one of your lines has none; for a sheet with "
                 "calendar dates, pass the instances that read(path, start=..., unit=...) returns"
             )
-        if settings.specialists and not (self.start and self.start._model.guides):
-            raise ValueError("specialists begin as a trained guide, so start from an agent that has one")
+        if settings.specialists and not (self.start and self.start._model.q_networks):
+            raise ValueError("specialists begin as a trained Q-network, so start from an agent that has one")
         if settings.specialists and not settings.guide:
-            raise ValueError("specialists are guides, so they need a share of the budget; set guide")
+            raise ValueError("specialists are Q-networks, so they need a share of the budget; set guide")
         return settings
 
     def are_plain(self, settings: Settings) -> bool:

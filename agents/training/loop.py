@@ -1,4 +1,4 @@
-"""A training run, top to bottom: MaskablePPO, refining, then the guide, with validation and checkpoints on the way."""
+"""A training run, top to bottom: MaskablePPO, REINFORCE, then Q-learning, with validations and checkpoints."""
 
 import threading
 from collections.abc import Iterator
@@ -13,18 +13,19 @@ from rich.console import Console
 from rich.progress import Progress
 from torch.utils.tensorboard import SummaryWriter
 
-from agents._agent import Agent
+from agents._agent import Agent, load
 from agents._settings import Settings
-from agents.adapters import SequencerPolicy, TorchGuide
-from agents.network import Model
-from agents.network.guide import GUIDES, Guide
+from agents.adapters import SequencerPolicy, TorchQNetwork
+from agents.network import MANIFEST, Model
+from agents.network.q_network import NETWORK_NAMES, QNetwork
 from agents.network.scorer import Scorer
-from agents.training.guiding import GuideStage, first_networks
+from agents.training.best_agent import BestAgent
 from agents.training.inputs import Inputs
 from agents.training.ppo import PPOStage
-from agents.training.refine import Refiner
-from agents.training.run_folder import BOARD, GUIDES_FORMAT, RunFolder, claim, what_to_run
-from agents.training.validation import Validation, generated_lines
+from agents.training.q_stage import QStage, first_networks
+from agents.training.reinforce import ReinforceStage
+from agents.training.run_folder import BOARD, Q_FORMAT, RunFolder, claim, what_to_run
+from agents.training.validation import Outcome, Validation, generated_lines
 from conwip_gym.kernels import clock
 from conwip_gym.support import Array, on_interrupt
 
@@ -39,43 +40,53 @@ class _Run:
         (draw, held_out), plain = inputs.split(settings), inputs.are_plain(settings)
         self.ppo = PPOStage(settings, draw if inputs.lines else None, plain)
         self.policy = cast(SequencerPolicy, self.ppo.model.policy)
-        self.refiner = Refiner(self.policy.network, draw)
-        self.optimizers = [*self.ppo.optimizers, *self.refiner.optimizers]
-        given = inputs.start._model.guides if inputs.start else {}
-        self.guiding, self.has_guides = None, bool(given)
+        self.reinforce = ReinforceStage(self.policy.network, draw)
+        self.optimizers = [*self.ppo.optimizers, *self.reinforce.optimizers]
+        given = inputs.start._model.q_networks if inputs.start else {}
+        self.q_stage, self.has_q_networks = None, bool(given)
         if settings.guide or given:
             networks = first_networks(given, settings.specialists)
-            self.guiding = GuideStage(networks, draw, str(self.policy.device), settings.threads)
-            self.optimizers += self.guiding.optimizers.values()
+            self.q_stage = QStage(networks, draw, str(self.policy.device), settings.threads)
+            self.optimizers += self.q_stage.optimizers.values()
         self.rng = np.random.default_rng([_TRAINING_STREAM, settings.seed, _TRAINING_STREAM])
         self.validation = Validation(held_out or generated_lines(settings), with_cost=not plain)
+        self.best = BestAgent(self.validation)
         self.curve: list[dict[str, Any]] = []
         self.steps, self.seconds = 0, 0.0
         self._board: SummaryWriter | None = None
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
         self.policy.network.load_state_dict(checkpoint["network"])
-        states, guides = checkpoint["optimizers"], [name for name in GUIDES if name in checkpoint]
-        if self.guiding:
-            self.has_guides = bool(guides)
-            for name in guides:
-                self.guiding.networks[name].begun_as(Guide(_arrays(checkpoint[name])))
-            if checkpoint["format"] < GUIDES_FORMAT:  # Its guide had fewer inputs, so that optimizer begins anew.
-                states[-1] = self.optimizers[-1].state_dict()
-        for optimizer, state in zip(self.optimizers, states, strict=True):
+        states = dict(zip(self.optimizers, checkpoint["optimizers"], strict=True))
+        names = [name for name in NETWORK_NAMES.values() if name in checkpoint]
+        if self.q_stage:
+            self.has_q_networks = bool(names)
+            for name in names:
+                network, saved = self.q_stage.networks[name], checkpoint[name]
+                network.begun_as(QNetwork(_arrays(saved)))
+                if any(saved[key].shape != weights.shape for key, weights in network.state_dict().items()):
+                    del states[self.q_stage.optimizers[name]]  # The network had fewer inputs, so this begins anew.
+        for optimizer, state in states.items():
             optimizer.load_state_dict(state)
         self.rng.bit_generator.state, self.curve = checkpoint["rng"], checkpoint["curve"]
         self.steps, self.seconds = self.curve[-1]["steps"], self.curve[-1]["seconds"]
-        self._keep_if_best()
+        # With only one checkpoint, the folder's agent may still be that of a run that this one was to replace.
+        if len(self.curve) > 1 and (self.folder.path / MANIFEST).exists():
+            saved_agent = load(self.folder.path)
+            self.best.offer(
+                saved_agent._model, self.validation.run(saved_agent), saved_agent.info.get("validation", {})
+            )
+        agent = self.agent()  # A kill may have come between the checkpoint and the saving of its agent.
+        self._keep_if_best(agent, self.validation.run(agent))
 
     @property
-    def guides(self) -> dict[str, TorchGuide]:
+    def q_networks(self) -> dict[str, TorchQNetwork]:
         """Those that are given, or have begun to learn."""
-        return self.guiding.networks if self.guiding and self.has_guides else {}
+        return self.q_stage.networks if self.q_stage and self.has_q_networks else {}
 
     def agent(self) -> Agent:
-        guides = {name: network.as_guide() for name, network in self.guides.items()}
-        return Agent(Model(Scorer(_arrays(self.policy.network.state_dict())), guides).named)
+        networks = {name: network.without_torch() for name, network in self.q_networks.items()}
+        return Agent(Model(Scorer(_arrays(self.policy.network.state_dict())), networks).named)
 
     @property
     def done(self) -> float:
@@ -85,34 +96,34 @@ class _Run:
 
     def update(self) -> str:
         """One update of the stage that is due. In each, the learning rate falls from the full rate to nothing."""
-        rate, guiding_from = self.settings.learning_rate, 1 - self.settings.guide
-        refining_from = guiding_from * (1 - self.settings.refine)
-        if self.done < refining_from:
-            self.steps += self.ppo.update(self.rng, rate * (1 - self.done / refining_from))
+        rate, q_from = self.settings.learning_rate, 1 - self.settings.guide
+        reinforce_from = q_from * (1 - self.settings.refine)
+        if self.done < reinforce_from:
+            self.steps += self.ppo.update(self.rng, rate * (1 - self.done / reinforce_from))
             return "ppo"
-        if self.guiding is None or self.done < guiding_from:
-            self.steps += self.refiner.update(
-                self.rng, rate * (guiding_from - self.done) / (guiding_from - refining_from)
-            )
+        if self.q_stage is None or self.done < q_from:
+            self.steps += self.reinforce.update(self.rng, rate * (q_from - self.done) / (q_from - reinforce_from))
             return "refine"
         torch.set_num_threads(1)  # The cores go to the stage's processes.
-        self.steps += self.guiding.update(self.rng, rate * (1 - self.done) / (1 - guiding_from))
-        self.has_guides = True
+        self.steps += self.q_stage.update(self.rng, rate * (1 - self.done) / (1 - q_from))
+        self.has_q_networks = True
         return "guide"
 
     def checkpoint(self, stage: str) -> None:
-        scores = self.validation.score(self.agent())
+        agent = self.agent()
+        outcome = self.validation.run(agent)
+        scores = self.validation.scores(outcome)
         self.curve.append({"steps": self.steps, "seconds": round(self.seconds, 2), "stage": stage, **scores})
         optimizers = [optimizer.state_dict() for optimizer in self.optimizers]
-        weights = {name: x.state_dict() for name, x in {"network": self.policy.network, **self.guides}.items()}
+        weights = {name: x.state_dict() for name, x in {"network": self.policy.network, **self.q_networks}.items()}
         state = {
-            "format": GUIDES_FORMAT if self.guiding else 1,
+            "format": Q_FORMAT if self.q_stage else 1,
             **weights,
             "optimizers": optimizers,
             "curve": self.curve,
         }
         self.folder.save_checkpoint({**state, "rng": self.rng.bit_generator.state})
-        self._keep_if_best()
+        self._keep_if_best(agent, outcome)
         if self._board is None:  # Not before, since the folder may have held another run until now.
             self._board = SummaryWriter(str(self.folder.path / BOARD), purge_step=self.steps)
         for name, value in scores.items():
@@ -120,16 +131,16 @@ class _Run:
         self._board.flush()
 
     def close(self) -> None:
-        if self.guiding is not None:
-            self.guiding.close()
+        if self.q_stage is not None:
+            self.q_stage.close()
         if self._board is not None:
             self._board.close()
 
-    def _keep_if_best(self) -> None:
-        if self.curve[-1]["vs_conwip_neh"] <= min(row["vs_conwip_neh"] for row in self.curve):
-            agent = self.agent()
-            agent.info = {"settings": asdict(self.settings), "validation": self.curve[-1]}
-            agent.save(self.folder.path, overwrite=True)
+    def _keep_if_best(self, agent: Agent, outcome: Outcome) -> None:
+        if self.best.offer(agent._model, outcome, self.curve[-1]):
+            assert self.best.model is not None
+            info = {"settings": asdict(self.settings), "validation": self.best.validation}
+            Agent(self.best.model.named, info).save(self.folder.path, overwrite=True)
 
 
 def train(

@@ -14,7 +14,7 @@ from agents.training.inputs import Draw
 from conwip_gym.support import whole_range
 
 _ENVIRONMENTS, _STEPS, _BATCH = 128, 20, 640
-_MIX_JOBS = 24  # Every observation is padded to the largest instance, so a mix leaves its large ones to the refining.
+_MIX_JOBS = 24  # Every observation is padded to the largest instance, so a mix leaves its large ones to REINFORCE.
 
 
 class PPOStage:

@@ -21,8 +21,8 @@ from agents.training.inputs import Inputs
 from conwip_gym.support import check_format, exclusive, write_atomically
 
 # A run is written in the lowest format that holds it, so that earlier releases read what they can: 2 has `Inputs` of
-# the user's, 3 has the later settings, or lines or a start with further fields, and 4 has today's guides.
-FORMAT = GUIDES_FORMAT = 4
+# the user's, 3 has the later settings, or lines or a start with further fields, and 4 has today's Q-networks.
+FORMAT = Q_FORMAT = 4
 _LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "specialists", "objective", *FIELDS)}
 _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
@@ -63,8 +63,8 @@ class RunFolder:
         settings = {name: x for name, x in self._settings.items() if (name, x) not in _LATER_SETTINGS.items()}
         if settings.keys() & _LATER_SETTINGS.keys() or not self._inputs.are_plain(Settings(**settings)):
             head["format"] = 3
-        if self._settings["guide"] or (self._inputs.start and self._inputs.start._model.guides):
-            head["format"] = GUIDES_FORMAT
+        if self._settings["guide"] or (self._inputs.start and self._inputs.start._model.q_networks):
+            head["format"] = Q_FORMAT
         text = json.dumps({**head, "settings": settings}, indent=2)
         write_atomically(self.path / _SETTINGS, f"{text}\n".encode())
 

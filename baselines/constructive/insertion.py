@@ -21,25 +21,27 @@ def insertion_order(problem: Problem, task: Task) -> Array:
 
 
 def insert_in_stages(problem: Problem, sequence: Array) -> Iterator[int]:
-    """Sort `sequence` by insertion, in place. Before each short stage it yields how many jobs are in."""
-    jobs, machines = problem.times.shape
+    """Sort some unplaced jobs by insertion, in place. Before each short stage it yields how many jobs are in."""
+    jobs, machines, done = len(sequence), problem.times.shape[1], 0
     paths, layout = (Paths.of(problem), None) if problem.charges is None else (None, Layout.of(problem))
-    sequence[:], done = problem.after_prefix(sequence), problem.fixed
     while done < jobs:
         yield done
         cells = (done + LANES) * machines * (1 if layout is None else 1 + done // LANES)
         last = min(jobs, done + 1 + min(_CELLS_PER_CALL // cells, done + 4 * LANES))
         if paths is not None:
-            insert_all(problem.times, problem.cards, problem.delays, sequence, paths, done, last, False)
+            insert_all(
+                problem.times, problem.cards, problem.delays, problem.terms.first, sequence, paths, done, last, False
+            )
         elif layout is not None:
-            insert_each(*problem.terms, sequence, layout, done, last)
+            insert_each(problem.terms, sequence, layout, done, last)
         done = last
 
 
 def _build(problem: Problem, order: Array) -> Array:
-    for _ in insert_in_stages(problem, order):
+    sequence = problem.unplaced_in(order)
+    for _ in insert_in_stages(problem, sequence):
         pass
-    return order
+    return sequence
 
 
 def conwip_neh(problem: Problem, task: Task) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from baselines.core import Problem, Task
-from conwip_gym.kernels import kernel, move, pass_job
+from conwip_gym.kernels import FREE, append, card_back, kernel, move, time_job
 from conwip_gym.support import Array
 
 
@@ -16,20 +16,10 @@ def lr(problem: Problem, task: Task) -> Array:
     The index is the idle time that the job causes, weighted toward early machines and by the jobs still to come, plus
     its finish and that of an average remaining job after it. Weights and due dates play no part.
     """
-    jobs, machines = problem.times.shape
-    sequence, rows = problem.after_prefix(np.arange(jobs)), np.zeros((2, machines), np.int64)
-    work, weights = problem.times.sum(axis=0).astype(float), np.empty(machines)
-    _build(
-        problem.times,
-        problem.cards,
-        problem.delays,
-        sequence,
-        problem.fixed,
-        rows,
-        work,
-        weights,
-        np.zeros(jobs, np.int64),
-    )
+    machines, sequence = problem.times.shape[1], problem.unplaced.copy()
+    work = problem.times[sequence].sum(axis=0).astype(float)
+    scratch = np.empty(machines, np.int64), np.empty(machines)
+    _build(problem.times, problem.cards, problem.delays, problem.terms.first.copy(), sequence, work, *scratch)
     return sequence
 
 
@@ -46,31 +36,24 @@ def _index(own: Array, free: Array, finish: Array, work: Array, weights: Array, 
 
 @kernel
 def _build(
-    times: Array,
-    cards: int,
-    delays: Any,
-    sequence: Array,
-    fixed: int,
-    rows: Array,
-    work: Array,
-    weights: Array,
-    left: Array,
+    times: Array, cards: int, delays: Any, state: Array, sequence: Array, work: Array, finish: Array, weights: Array
 ) -> None:
+    """Sort `sequence` in place. `work` is what its jobs need of each machine; `finish` and `weights` are scratch."""
     jobs, machines = times.shape
-    free, trial, previous = rows[0], rows[1], jobs
-    for k in range(jobs - 1):
+    for k in range(len(sequence) - 1):
+        others = len(sequence) - k - 1
+        placed = jobs - others - 1
         for machine in range(machines):
-            weights[machine] = machines / (machine + 1 + k * (machines - machine - 1) / max(jobs - 2, 1))
-        card_back, best, least, least_idle = left[k - cards] if k >= cards else 0, k, math.inf, math.inf
-        for position in range(k, jobs if k >= fixed else k):
+            weights[machine] = machines / (machine + 1 + placed * (machines - machine - 1) / max(jobs - 2, 1))
+        best, least, least_idle = k, math.inf, math.inf
+        for position in range(k, len(sequence)):
             job = sequence[position]
-            left[k] = pass_job(times, delays, previous, job, free, card_back, trial)
-            next_card = left[k + 1 - cards] if k + 1 >= cards else 0
-            index, idle = _index(times[job], free, trial, work, weights, jobs - k - 1, next_card)
+            leaves = time_job(machines, times, delays, state, job, finish)
+            next_card = card_back(state, machines, cards, 1) if cards > 1 else leaves
+            index, idle = _index(times[job], state[FREE:], finish, work, weights, others, next_card)
             if index < least or (index == least and idle < least_idle):
                 best, least, least_idle = position, index, idle
         move(sequence, best, k)
-        left[k] = pass_job(times, delays, previous, sequence[k], free, card_back, free)
-        previous = sequence[k]
+        append(machines, cards, times, delays, None, state, sequence[k])
         for machine in range(machines):
-            work[machine] -= times[previous, machine]
+            work[machine] -= times[sequence[k], machine]

@@ -1,4 +1,4 @@
-"""The simplest rule that the beam's guide leaves: append the job that loses the least time."""
+"""The simplest form of the beam's heuristic evaluation: append the job that loses the least time."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from numba import float64
 
 from baselines.core import Problem, Task
-from conwip_gym.kernels import job_at, kernel, move, pass_job
+from conwip_gym.kernels import FREE, append, card_back, kernel, move, time_job
 from conwip_gym.support import Array
 
 
@@ -18,31 +18,26 @@ def lost_time(problem: Problem, task: Task) -> Array:
 
 
 def _forwards(problem: Problem) -> Array:
-    jobs, machines = problem.times.shape
-    sequence = problem.after_prefix(np.arange(jobs))
-    rows, left = np.zeros((2, machines), np.int64), np.zeros(jobs, np.int64)
-    _append_all(problem.times, problem.cards, problem.delays, sequence, problem.fixed, rows, left)
+    sequence, finish = problem.unplaced.copy(), np.empty(problem.times.shape[1], np.int64)
+    _build(problem.times, problem.cards, problem.delays, problem.terms.first.copy(), sequence, finish)
     return sequence
 
 
 @kernel
-def _append_all(times: Array, cards: int, delays: Any, sequence: Array, fixed: int, rows: Array, left: Array) -> None:
+def _build(times: Array, cards: int, delays: Any, state: Array, sequence: Array, finish: Array) -> None:
     """The loss is the machines' idle time, an early one's counting more, and the job's waiting over the cards."""
-    jobs, machines = times.shape
-    free, finish = rows[0], rows[1]
-    for k in range(jobs):
-        previous, card_back = job_at(times, sequence, k - 1), left[k - cards] if k >= cards else 0
+    machines = times.shape[1]
+    for k in range(len(sequence)):
         best, least = k, math.inf
-        for position in range(k, jobs if k >= fixed else k):
-            own = times[sequence[position]]
-            idle, wait = 0.0, pass_job(times, delays, previous, sequence[position], free, card_back, finish) - card_back
+        for position in range(k, len(sequence)):
+            job, idle = sequence[position], 0.0
+            wait = time_job(machines, times, delays, state, job, finish) - card_back(state, machines, cards, 0)
             for machine in range(machines):
-                idle += (machines - machine) * float64(finish[machine] - own[machine] - free[machine])
-                wait -= own[machine]
-            loss = (
-                idle * cards + float64(wait) * machines * machines
-            )  # Times cards * machines^2, so that ties are exact.
+                idle += (machines - machine) * float64(finish[machine] - times[job, machine] - state[FREE + machine])
+                wait -= times[job, machine]
+            # This is the loss times cards * machines^2, so that ties are exact.
+            loss = idle * cards + float64(wait) * machines * machines
             if loss < least:
                 best, least = position, loss
         move(sequence, best, k)
-        left[k] = pass_job(times, delays, previous, sequence[k], free, card_back, free)
+        append(machines, cards, times, delays, None, state, sequence[k])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.core import Problem
-from conwip_gym.kernels import changeover, fill, fill_heads, job_at, kernel, move
+from conwip_gym.kernels import FREE, card_back, card_back_at, family_at, fill, fill_heads, kernel, move
 from conwip_gym.support import Array
 
 
@@ -15,23 +15,23 @@ class Paths(NamedTuple):
     heads: Array  # (jobs + 1, machines) row k + 1: finish times at position k
     tails: Array  # (jobs + 1, machines) row i: ways to the end from the i-th position from the end, own time included
     over: Array  # (jobs + 1,) per insertion point, the longest path that does not touch the new job
-    fixed: int  # Nothing is inserted before this position.
 
     @classmethod
     def of(cls, problem: Problem) -> "Paths":
         jobs, machines = problem.times.shape
         heads, tails = np.zeros((2, jobs + 1, machines), np.int64)
-        return cls(heads, tails, np.zeros(jobs + 1, np.int64), problem.fixed)
+        return cls(heads, tails, np.zeros(jobs + 1, np.int64))
 
 
 @kernel
-def _fill_tails(times: Array, cards: int, delays: Any, sequence: Array, tails: Array, first: int) -> None:
+def _fill_tails(times: Array, cards: int, delays: Any, first: Array, sequence: Array, tails: Array, known: int) -> None:
+    """The recurrence backwards, for all but the `known` last positions."""
     size = len(sequence)
-    for i in range(first, size):
+    for i in range(known, size):
         job, clock = sequence[size - 1 - i], tails[max(i + 1 - cards, 0), 0]
         own, below, row = times[job], tails[i], tails[i + 1]
         if delays is not None:
-            setups = delays.setups[changeover(delays, job, job_at(times, sequence, size - i))]
+            setups = delays.setups[delays.families[job], family_at(delays, first, sequence, size - i)]
         for machine in range(len(own) - 1, -1, -1):
             onward = below[machine]
             if delays is not None:
@@ -41,12 +41,12 @@ def _fill_tails(times: Array, cards: int, delays: Any, sequence: Array, tails: A
 
 
 @kernel
-def _fill_over(cards: int, delays: Any, sequence: Array, paths: Paths) -> None:
+def _fill_over(cards: int, delays: Any, first: Array, sequence: Array, paths: Paths) -> None:
     """With the new job before k, the card of each i in k - cards < i < k goes to i + cards - 1.
 
     That is a sliding-window maximum, taken from the running maxima of blocks one window long (van Herk 1992).
     """
-    heads, tails, over, _ = paths
+    heads, tails, over = paths
     size, window, last = len(sequence), cards - 1, heads.shape[1] - 1
     fill(over[: size + 1], 0)
     for low in range(0, size if 0 < window < size else 0, max(window, 1)):
@@ -59,6 +59,11 @@ def _fill_over(cards: int, delays: Any, sequence: Array, paths: Paths) -> None:
         for i in range(min(high, size - window) - 1, low - 1, -1):
             carried = max(carried, heads[i + 1, last] + tails[size - i - window, 0])
             over[i + window] = max(over[i + window], carried)
+    # A path may begin at a card that is out in the first state. Behind the new job, card k + 1 goes to position k.
+    carried = 0
+    for k in range(min(window, size) - 1 if first[FREE + last] else -1, -1, -1):
+        carried = max(carried, card_back(first, last + 1, cards, k + 1) + tails[size - k, 0])
+        over[k] = max(over[k], carried)
     if delays is not None:  # A path may also begin at the release of a later job.
         carried = 0
         for k in range(size - 1, -1, -1):
@@ -68,18 +73,18 @@ def _fill_over(cards: int, delays: Any, sequence: Array, paths: Paths) -> None:
 
 @kernel
 def _best_position(
-    times: Array, cards: int, delays: Any, sequence: Array, job: int, paths: Paths, idle_ties: bool
+    times: Array, cards: int, delays: Any, first: Array, sequence: Array, job: int, paths: Paths, idle_ties: bool
 ) -> tuple[int, int]:
-    heads, tails, over, fixed = paths
+    heads, tails, over = paths
     size, own = len(sequence), times[job]
     best, shortest, tightest = 0, -1, 0
-    for k in range(fixed, size + 1):
-        clock, span, through = heads[max(k + 1 - cards, 0), len(own) - 1], over[k], 0
+    for k in range(size + 1):
+        clock, span, through = card_back_at(cards, first, heads, k), over[k], 0
         before, after = heads[k], tails[size - k]
         if delays is not None:
             clock = max(clock, delays.release[job])
-            setups_in = delays.setups[changeover(delays, job_at(times, sequence, k - 1), job)]
-            setups_out = delays.setups[changeover(delays, job, job_at(times, sequence, k))]
+            setups_in = delays.setups[family_at(delays, first, sequence, k - 1), delays.families[job]]
+            setups_out = delays.setups[delays.families[job], family_at(delays, first, sequence, k)]
         for machine in range(len(own)):
             ready, onward = before[machine], after[machine]
             if delays is not None:
@@ -94,19 +99,27 @@ def _best_position(
 
 @kernel
 def insert_all(
-    times: Array, cards: int, delays: Any, sequence: Array, paths: Paths, first: int, last: int, idle_ties: bool
+    times: Array,
+    cards: int,
+    delays: Any,
+    first: Array,
+    sequence: Array,
+    paths: Paths,
+    low: int,
+    high: int,
+    idle_ties: bool,
 ) -> int:
-    """Insert the jobs at `first` to `last`, one by one, among those before them. Returns the makespan.
+    """Insert the jobs at the positions `low` to `high`, one by one, among those before them. Returns the makespan.
 
     Ties go to the first position or, with `idle_ties`, to the one that leaves the machines most slack.
     """
     known_heads, known_tails, span = 0, 0, 0
-    for size in range(first, last):
+    for size in range(low, high):
         placed = sequence[:size]
-        fill_heads(times, cards, delays, placed, paths.heads, known_heads)
-        _fill_tails(times, cards, delays, placed, paths.tails, known_tails)
-        _fill_over(cards, delays, placed, paths)
-        position, span = _best_position(times, cards, delays, placed, sequence[size], paths, idle_ties)
+        fill_heads(times, cards, delays, first, placed, paths.heads, known_heads)
+        _fill_tails(times, cards, delays, first, placed, paths.tails, known_tails)
+        _fill_over(cards, delays, first, placed, paths)
+        position, span = _best_position(times, cards, delays, first, placed, sequence[size], paths, idle_ties)
         move(sequence, size, position)
         known_heads, known_tails = position, size - position
     return span

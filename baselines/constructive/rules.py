@@ -25,7 +25,7 @@ def centre(problem: Problem, task: Task) -> Array:
     """Framiñan, Ruiz-Usano and Leisten (1998): long jobs in the middle; the better of that order and its reverse."""
     ascending = problem.by_work()
     sequence = np.concatenate([ascending[::2], ascending[1::2][::-1]])
-    return min(map(problem.after_prefix, (sequence, sequence[::-1])), key=problem.cost)
+    return min(map(problem.unplaced_in, (sequence, sequence[::-1])), key=problem.cost)
 
 
 def palmer(problem: Problem, task: Task) -> Array:
@@ -55,7 +55,7 @@ def conwip_cds(problem: Problem, task: Task) -> Array:
     """Campbell, Dudek and Smith (1970): Johnson on the first and last k machines; the first k that costs least."""
     heads, tails = problem.times.cumsum(axis=1), problem.times[:, ::-1].cumsum(axis=1)
     orders = (_johnson(heads[:, k], tails[:, k]) for k in range(max(heads.shape[1] - 1, 1)))
-    return min(map(problem.after_prefix, orders), key=problem.cost)
+    return min(map(problem.unplaced_in, orders), key=problem.cost)
 
 
 def conwip_ra(problem: Problem, task: Task) -> Array:

@@ -15,7 +15,7 @@ def with_short_gaps(line: Terms) -> Terms:
 
     Each gap stays long enough that no good sequence keeps a released job waiting across it.
     """
-    times, _, delays, charges = line
+    times, _, delays, charges, _ = line
     if delays is None:
         return line
     by_release = np.argsort(delays.release)

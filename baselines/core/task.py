@@ -22,11 +22,11 @@ class Findings:
 
 @dataclass(frozen=True)
 class Task:
-    """Every method is a function `(problem, task)` that returns a sequence. All of this has been checked."""
+    """Every method is a function `(problem, task)` that orders the unplaced jobs. All of this has been checked."""
 
     rng: np.random.Generator
     budget: Budget
-    start: Array | None = None  # A sequence to improve.
+    start: Array | None = None  # An order of the unplaced jobs to improve.
     threads: int = 1
     findings: Findings = field(default_factory=Findings)
 
@@ -44,10 +44,11 @@ class Task:
         if text not in self.findings.notes:
             self.findings.notes.append(text)
 
-    def result(self, line: Instance, problem: Problem, sequence: Array, method: str) -> Result:
-        """The result on the instance itself, from a method's sequence on its problem."""
+    def result(self, line: Instance, problem: Problem, order: Array, method: str) -> Result:
+        """The result on the instance itself, from a method's order of the unplaced jobs."""
+        sequence = np.concatenate([problem.prefix, order])
         value, bound = cost(line, sequence), self.findings.bound
-        proved = None if bound is None else problem.bound_beside(bound, sequence, value)
+        proved = None if bound is None else problem.bound_beside(bound, order, value)
         if problem.conversion.loses_jobs:
             self.note("the times or the weights differ so much in size that the search took the smallest for 0")
         if bound is not None and not problem.conversion.is_exact and proved != value:

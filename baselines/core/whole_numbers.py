@@ -49,7 +49,7 @@ def in_whole_numbers(line: Terms) -> tuple[Terms, Conversion]:
     if np.result_type(line.times, *(line.charges or ())).kind == "i":
         return shifted, Conversion(offset=offset)
 
-    times, cards, delays, charges = shifted
+    times, cards, delays, charges, _ = shifted
     horizon = max(float(shifted.horizon()), 1e-280)
     time_scale, weight_scale, times_fit, weights_fit = _scales(shifted, horizon, origin)
 
@@ -70,7 +70,7 @@ def in_whole_numbers(line: Terms) -> tuple[Terms, Conversion]:
         loses_jobs |= bool(charges.weights[weights == 0].any())
         error, noise = error * int(weights.sum()), noise * float(charges.weights.sum())
     conversion = Conversion(time_scale * weight_scale, offset, times_fit and weights_fit, error, noise, loses_jobs)
-    return Terms(whole_times, cards, whole_delays, whole_charges), conversion
+    return Terms.of(whole_times, cards, whole_delays, whole_charges), conversion
 
 
 def _origin(line: Terms) -> float:
@@ -93,7 +93,7 @@ def _counted_from(origin: float, line: Terms) -> tuple[Terms, float]:
 
 def _scales(line: Terms, horizon: float, origin: float) -> tuple[float, float, bool, bool]:
     """The factors of the times and of the weights, and whether each makes its numbers whole without rounding."""
-    times, _, delays, charges = line
+    times, _, delays, charges, _ = line
     moments = [(times, 0.0)]
     if delays is not None:
         moments += [(delays.setups, 0.0), (delays.release, origin)]

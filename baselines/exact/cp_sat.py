@@ -8,7 +8,7 @@ import numpy as np
 from baselines.core import Problem, Task
 from baselines.exact.bound import whole_bound
 from baselines.search import iterated_greedy
-from conwip_gym.kernels import Charges, Delays, fill_heads
+from conwip_gym.kernels import COST, FAMILY, FREE, Charges, Delays
 from conwip_gym.support import Array, require
 
 Grid = list[list[Any]]  # Of variables, by position.
@@ -45,16 +45,17 @@ def by_cp_sat(problem: Problem, task: Task) -> Array:
             if budget.interrupted:
                 solver.stop_search()
     if search.result() in (cp_sat().OPTIMAL, cp_sat().FEASIBLE):
-        sequence = np.array([[solver.value(x) for x in row] for row in at]).argmax(axis=1)
+        sequence = problem.unplaced[np.argmax([[solver.value(x) for x in row] for row in at], axis=1)]
         task.findings.bound = max(bound, round(solver.best_objective_bound))
     return sequence
 
 
 def _model(problem: Problem, hint: Array, bound: int) -> tuple[Any, list[list[Any]]]:
-    times, cards, delays, charges = problem.terms
+    """The model, and its variables `at[position][i]` for the i-th unplaced job."""
+    _, cards, delays, charges, first = problem.terms
+    unplaced, heads, cards_back = problem.unplaced, problem.heads(hint), problem.terms.cards_back().tolist()
+    times = problem.times[unplaced]
     jobs, machines = times.shape
-    heads = np.zeros((jobs + 1, machines), np.int64)
-    fill_heads(times, cards, delays, hint, heads, 0)
     horizon = int(heads[-1, -1] if charges is None else problem.terms.horizon())
     model, pick = cp_sat().CpModel(), cp_sat().LinearExpr.weighted_sum
     at = [[model.new_bool_var("") for _ in range(jobs)] for _ in range(jobs)]  # [position][job]
@@ -64,27 +65,31 @@ def _model(problem: Problem, hint: Array, bound: int) -> tuple[Any, list[list[An
         model.add_exactly_one(at[k])
         model.add_exactly_one(row[k] for row in at)
         for job in range(jobs):
-            model.add_hint(at[k][job], int(hint[k] == job))
-        model.add(start[k][0] >= (finish[k - cards][-1] if k >= cards else 0))
+            model.add_hint(at[k][job], int(hint[k] == unplaced[job]))
+        model.add(start[k][0] >= (finish[k - cards][-1] if k >= cards else cards_back[k]))
         for j in range(machines):
             if j:
                 model.add(start[k][j] >= finish[k][j - 1])
-            if k:
-                model.add(start[k][j] >= finish[k - 1][j])
+            model.add(start[k][j] >= (finish[k - 1][j] if k else first.item(FREE + j)))
             model.add_hint(finish[k][j], int(heads[k + 1, j]))
-    for k, job in enumerate(problem.prefix):
-        model.add(at[k][job] == 1)
     if delays is not None:
-        _add_delays(model, delays, at, start, finish)
+        _add_delays(
+            model, Delays(delays.release[unplaced], delays.families[unplaced], delays.setups), first, at, start, finish
+        )
     leaves = [row[-1] for row in finish]
-    cost = leaves[-1] if charges is None else _charged(model, charges, at, leaves, horizon)
+    cost = leaves[-1]
+    if charges is not None:
+        own = Charges(charges.zero_hours[unplaced], charges.weights[unplaced])
+        cost = first.item(COST) + _charged(model, own, at, leaves, horizon)
     model.add_linear_constraint(cost, bound, problem.cost(hint))
     model.minimize(cost)
     return model, at
 
 
-def _add_delays(model: Any, delays: Delays, at: Grid, start: Grid, finish: Grid) -> None:
-    pick, families = cp_sat().LinearExpr.weighted_sum, delays.families[:-1]
+def _add_delays(model: Any, delays: Delays, first: Array, at: Grid, start: Grid, finish: Grid) -> None:
+    pick, families = cp_sat().LinearExpr.weighted_sum, delays.families
+    for j, setups in enumerate(delays.setups[first[FAMILY], families].T):
+        model.add(start[0][j] >= first.item(FREE + j) + pick(at[0], setups.tolist()))
     for k, row in enumerate(at):
         model.add(start[k][0] >= pick(row, delays.release.tolist()))
         for previous, family in enumerate(families if k else ()):

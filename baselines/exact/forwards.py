@@ -6,8 +6,8 @@ import numpy as np
 
 from baselines.core import Problem
 from baselines.exact.bound import least_setups
-from baselines.exact.tree import BEST, Branching, Tree, follows_prefix, has_twin, push
-from conwip_gym.kernels import advance, charge, copy, fill, kernel, pass_job
+from baselines.exact.tree import BEST, Branching, Tree, has_duplicate, push
+from conwip_gym.kernels import COST, FREE, advance, append, card_back, copy, fill, kernel
 from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
@@ -15,10 +15,9 @@ _NEVER = 2**62
 
 
 class Path(NamedTuple):
-    orders: Array  # (depths + 1, jobs) the placed jobs, then the others; a child's column is its position
-    heads: Array  # (depths + 1, machines)
-    charged: Array  # (depths + 1,)
-    kinds: Array  # (jobs,) the same for jobs that are alike
+    orders: Array  # (depths + 1, depths) the jobs placed so far, then the others; a child's column is its position
+    states: Array  # (depths + 1, state size)
+    alike: Array  # (jobs,) the same for jobs that are alike
     occupied: Array  # (jobs, machines + 1) its time and its least set-up on each machine; then its work
     tails: Array  # (jobs, machines) its work after each machine
     ranked: Array  # (machines + 3, jobs) the jobs by each column of `occupied`, by zero hour, and by falling weight
@@ -34,10 +33,9 @@ class Path(NamedTuple):
         occupied = np.hstack([times + least_setups(problem), work])
         zero_hours, weights = problem.charges or np.zeros((2, jobs), np.int64)
         return cls(
-            orders=np.tile(np.arange(jobs), (jobs + 1, 1)),
-            heads=np.zeros((jobs + 1, machines), np.int64),
-            charged=np.zeros(jobs + 1, np.int64),
-            kinds=problem.kinds,
+            orders=np.tile(problem.unplaced, (len(problem.unplaced) + 1, 1)),
+            states=np.tile(problem.terms.first, (len(problem.unplaced) + 1, 1)),
+            alike=problem.alike,
             occupied=occupied,
             tails=work - times.cumsum(axis=1),
             ranked=np.column_stack([occupied, zero_hours, -weights]).argsort(axis=0).T.copy(),
@@ -49,35 +47,27 @@ class Path(NamedTuple):
 
 
 @kernel
-def _card_back(path: Path, position: int, cards: int) -> int:
-    return path.heads[position + 1 - cards, path.heads.shape[1] - 1] if position >= cards else 0
-
-
-@kernel
-def _append(times: Array, cards: int, delays: Any, charges: Any, path: Path, depth: int, column: int) -> None:
-    order, job = path.orders[depth + 1], path.orders[depth, column]
+def _descend(line: Terms, path: Path, depth: int, column: int) -> None:
+    order, job, state = path.orders[depth + 1], path.orders[depth, column], path.states[depth + 1]
     copy(path.orders[depth], order)
     order[column], order[depth] = order[depth], job
-    previous, card_back = order[depth - 1] if depth else len(times), _card_back(path, depth, cards)
-    leaves = pass_job(times, delays, previous, job, path.heads[depth], card_back, path.heads[depth + 1])
-    path.charged[depth + 1] = leaves
-    if charges is not None:
-        path.charged[depth + 1] = path.charged[depth] + charge(charges, job, leaves)
+    copy(path.states[depth], state)
+    append(line.times.shape[1], line.cards, line.times, line.delays, line.charges, state, job)
 
 
 @kernel
 def _bound_leaving(times: Array, cards: int, delays: Any, path: Path, depth: int) -> None:
     """Fill `alone`, and `leaves` from `depth` on."""
-    machines = times.shape[1]
+    machines, state = times.shape[1], path.states[depth]
     finish, opens, tails, leaves = path.rows[0], path.rows[1], path.rows[2], path.leaves
     fill(path.alone, -1)
     fill(opens, _NEVER)
     fill(tails, _NEVER)
     for job in path.orders[depth, depth:]:
-        enter = _card_back(path, depth, cards)
+        enter = card_back(state, machines, cards, 0)
         if delays is not None:
             enter = max(enter, delays.release[job])
-        path.alone[job] = advance(path.heads[depth], enter, times[job], finish)
+        path.alone[job] = advance(machines, enter, state[FREE:], None, times[job], finish)
         for machine in range(machines):
             opens[machine] = min(opens[machine], finish[machine] - path.occupied[job, machine])
             tails[machine] = min(tails[machine], path.tails[job, machine])
@@ -88,12 +78,12 @@ def _bound_leaving(times: Array, cards: int, delays: Any, path: Path, depth: int
             count = position - depth + 1
             shared += path.occupied[job, machines]
             if count <= cards:
-                shared += max(_card_back(path, position, cards), path.heads[depth, 0])
+                shared += max(card_back(state, machines, cards, count - 1), state[FREE])
             leaves[position] = shared // min(count, cards)
             position += 1
     # Each machine passes them no faster than its shortest jobs.
     for machine in range(machines):
-        position, clock = depth, max(opens[machine], path.heads[depth, machine]) + tails[machine]
+        position, clock = depth, max(opens[machine], state[FREE + machine]) + tails[machine]
         for job in path.ranked[machine]:
             if path.alone[job] >= 0:
                 clock += path.occupied[job, machine]
@@ -122,40 +112,34 @@ def _bound_charges(charges: Any, path: Path, depth: int) -> int:
 
 @kernel
 def _bound(times: Array, cards: int, delays: Any, charges: Any, path: Path, depth: int) -> int:
-    if depth == len(times):
-        return path.charged[depth]
+    depths = path.orders.shape[1]
+    if depth == depths:
+        return path.states[depth, COST]
     _bound_leaving(times, cards, delays, path, depth)
     if charges is not None:
-        return path.charged[depth] + _bound_charges(charges, path, depth)
-    latest = path.leaves[len(times) - 1]
+        return path.states[depth, COST] + _bound_charges(charges, path, depth)
+    latest = path.leaves[depths - 1]
     for leaves in path.alone:
         latest = max(latest, leaves)
     return latest
 
 
 @kernel
-def _expand(line: Terms, path: Path, tree: Tree, depth: int, bound: int, ceiling: int) -> None:
-    times, cards, delays, charges = line
-    if follows_prefix(tree, depth, path.orders[depth], bound):
-        return
-    for column in range(depth, len(times)):
-        if not has_twin(tree, depth, path.kinds, path.orders[depth], column):
-            _append(times, cards, delays, charges, path, depth, column)
+def _expand(line: Terms, path: Path, tree: Tree, depth: int, bound: int, upper_bound: int) -> None:
+    times, cards, delays, charges, _ = line
+    for column in range(depth, path.orders.shape[1]):
+        if not has_duplicate(tree, depth, path.alike, path.orders[depth], column):
+            _descend(line, path, depth, column)
             child_bound = max(bound, _bound(times, cards, delays, charges, path, depth + 1))
-            if child_bound < ceiling:
+            if child_bound < upper_bound:
                 push(tree, depth, column, child_bound)
 
 
 @kernel
-def _descend(line: Terms, path: Path, depth: int, column: int) -> None:
-    _append(line.times, line.cards, line.delays, line.charges, path, depth, column)
-
-
-@kernel
 def _finish(line: Terms, path: Path, tree: Tree) -> None:
-    jobs = len(line.times)
-    if path.charged[jobs] < tree.state[BEST]:
-        tree.state[BEST] = path.charged[jobs]
+    jobs = path.orders.shape[1]
+    if path.states[jobs, COST] < tree.state[BEST]:
+        tree.state[BEST] = path.states[jobs, COST]
         copy(path.orders[jobs], tree.best)
 
 

@@ -12,8 +12,8 @@ from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
 _CELLS_PER_CALL = 3_000_000  # A few ms; between calls the clock is read, and threads share their best.
-_SHARED_DEPTH = 2  # The nodes so far below the prefix are dealt out among the threads.
-DEPTH, BEST, FIRST_BEST, PART, PARTS, FIXED = range(6)  # Entries of `Tree.state`.
+_SHARED_DEPTH = 2  # The nodes so far below the root are dealt out among the threads.
+DEPTH, BEST, FIRST_BEST, PART, PARTS = range(5)  # Entries of `Tree.state`.
 
 
 class Tree(NamedTuple):
@@ -27,11 +27,11 @@ class Tree(NamedTuple):
     best: Array  # (jobs,) the best sequence
 
     @classmethod
-    def of(cls, sequence: Array, cost: int, part: int, parts: int, fixed: int = 0) -> "Tree":
+    def of(cls, sequence: Array, cost: int, part: int, parts: int) -> "Tree":
         jobs = len(sequence)
         children, bounds = np.zeros((2, jobs + 1, jobs), np.int64)
         counts, taken = np.zeros((2, jobs + 1), np.int64)
-        return cls(np.array([-1, cost, cost, part, parts, fixed]), children, bounds, counts, taken, sequence.copy())
+        return cls(np.array([-1, cost, cost, part, parts]), children, bounds, counts, taken, sequence.copy())
 
     def open_bound(self) -> int:
         """No sequence in what is left of the tree costs less."""
@@ -43,7 +43,9 @@ class Branching(NamedTuple):
     """How a kind of problem is searched. The kernels take the problem's terms and the workspace first."""
 
     workspace: Callable[[Problem], Any]
-    expand: Callable[..., None]  # (tree, depth, bound, ceiling) `push` each child whose bound is below the ceiling.
+    expand: Callable[
+        ..., None
+    ]  # (tree, depth, bound, upper_bound) `push` each child whose bound is below the upper bound.
     descend: Callable[..., None]  # (depth, column) make that child the node of the next depth.
     finish: Callable[..., None]  # (tree) at a leaf: take its sequence if it is the best so far.
     cells: Callable[[int, int], int]  # About how much work a node is, from the jobs and machines.
@@ -60,38 +62,25 @@ def push(tree: Tree, depth: int, column: int, bound: int) -> None:
 
 
 @kernel
-def follows_prefix(tree: Tree, depth: int, jobs: Array, bound: int) -> bool:
-    """Within the prefix, with which the best sequence begins too, push the one child that there is."""
-    if depth >= tree.state[FIXED]:
-        return False
-    column = 0
-    while jobs[column] != tree.best[depth]:
-        column += 1
-    push(tree, depth, column, bound)
-    return True
-
-
-@kernel
-def has_twin(tree: Tree, depth: int, kinds: Array, jobs: Array, column: int) -> bool:
+def has_duplicate(tree: Tree, depth: int, alike: Array, jobs: Array, column: int) -> bool:
     """Whether a job that is just like the one in `column` is a child already."""
     for child in tree.children[depth, : tree.counts[depth]]:  # noqa: SIM110 (a kernel has no generators)
-        if kinds[jobs[child]] == kinds[jobs[column]]:
+        if alike[jobs[child]] == alike[jobs[column]]:
             return True
     return False
 
 
 @cache
-def _walker(expand: Any, descend: Any, finish: Any) -> Callable[..., bool]:
+def _depth_first_search(expand: Any, descend: Any, finish: Any) -> Callable[..., bool]:
     @kernel
-    def walk(line: Terms, workspace: Any, tree: Tree, root_bound: int, nodes: int) -> bool:
+    def search(line: Terms, workspace: Any, tree: Tree, root_bound: int, nodes: int) -> bool:
         """Visit up to so many nodes; true once the tree is done."""
         state, jobs = tree.state, len(tree.best)
-        shared = state[FIXED] + _SHARED_DEPTH
         depth, bound, is_new = max(state[DEPTH], 0), root_bound, state[DEPTH] < 0
         while nodes > 0 or is_new:
             if is_new:
                 # Every thread must see the same top of the tree, whatever it has found so far.
-                expand(line, workspace, tree, depth, bound, state[FIRST_BEST if depth < shared else BEST])
+                expand(line, workspace, tree, depth, bound, state[FIRST_BEST if depth < _SHARED_DEPTH else BEST])
                 nodes, is_new = nodes - 1, False
             elif tree.counts[depth] == 0:
                 if depth == 0:
@@ -101,7 +90,7 @@ def _walker(expand: Any, descend: Any, finish: Any) -> Callable[..., bool]:
                 tree.counts[depth] -= 1
                 column, bound = tree.children[depth, tree.counts[depth]], tree.bounds[depth, tree.counts[depth]]
                 tree.taken[depth] = column
-                is_ours = depth + 1 != shared or (tree.taken[depth - 1] + column) % state[PARTS] == state[PART]
+                is_ours = depth + 1 != _SHARED_DEPTH or (tree.taken[depth - 1] + column) % state[PARTS] == state[PART]
                 if bound < state[BEST] and is_ours:
                     descend(line, workspace, depth, column)
                     if depth + 1 == jobs:
@@ -111,7 +100,7 @@ def _walker(expand: Any, descend: Any, finish: Any) -> Callable[..., bool]:
         state[DEPTH] = depth
         return depth == 0 and tree.counts[0] == 0
 
-    return walk
+    return search
 
 
 def search_tree(branching: Branching, problem: Problem, task: Task, sequence: Array, bound: int) -> tuple[Array, int]:
@@ -119,15 +108,15 @@ def search_tree(branching: Branching, problem: Problem, task: Task, sequence: Ar
 
     Threads move in step, so the result does not depend on which is faster.
     """
-    walk, cost = _walker(branching.expand, branching.descend, branching.finish), problem.cost(sequence)
-    trees = [Tree.of(sequence, cost, part, task.threads, problem.fixed) for part in range(task.threads)]
+    search, cost = _depth_first_search(branching.expand, branching.descend, branching.finish), problem.cost(sequence)
+    trees = [Tree.of(sequence, cost, part, task.threads) for part in range(task.threads)]
     workspaces, nodes = (
         [branching.workspace(problem) for _ in trees],
         1 + _CELLS_PER_CALL // branching.cells(*problem.times.shape),
     )
 
     def advance(part: int) -> bool:
-        return walk(problem.terms, workspaces[part], trees[part], bound, nodes)
+        return search(problem.terms, workspaces[part], trees[part], bound, nodes)
 
     while True:
         done = all(side_by_side(advance, task.threads))

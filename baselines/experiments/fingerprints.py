@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from conwip_gym.legacy import first_name
 from conwip_gym.support import digest
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, range, slice, PurePath, np.generic, np.dtype)
@@ -46,7 +47,7 @@ class _Reader:
             try:
                 if len(self._seen) > _MOST_PARTS:
                     raise RecursionError
-                text = digest(" ".join([type(value).__qualname__, *self._parts(value)]))
+                text = digest(" ".join([first_name(type(value)), *self._parts(value)]))
             except (TypeError, AttributeError, ValueError, RuntimeError, NotImplementedError):
                 text = type(value).__qualname__
                 self.unread.add(text)
@@ -114,7 +115,7 @@ def _function_contents(function: FunctionType) -> Iterator[Any]:
 
 
 def _class_contents(cls: type) -> Iterator[Any]:
-    yield cls.__qualname__
+    yield first_name(cls)
     if not _is_installed(cls.__module__):
         yield cls.__bases__
         for name, member in sorted(vars(cls).items()):

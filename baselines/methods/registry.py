@@ -60,7 +60,7 @@ REGISTRY = {
     "sa": Method("search.annealing:anneal", "Simulated annealing", SEARCH),
     "ig": Method("search.greedy:iterated_greedy", "Iterated greedy", (*SEARCH, "threads")),
     "beam": Method(
-        "guided.method:beam", "A beam search with a hand-made guide", ("time_limit", "iterations", "threads")
+        "beam.method:beam", "A beam search with a heuristic evaluation", ("time_limit", "iterations", "threads")
     ),
     "exact": Method("exact.branch_and_bound:exact", "Branch and bound: a proven optimum of a small line", PROOF, 60.0),
     "cp-sat": Method("exact.cp_sat:by_cp_sat", "The same by OR-Tools' CP-SAT", PROOF, 60.0, _OR_TOOLS),

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from baselines.core import Budget, Problem, Result, Task
-from baselines.methods.registry import REGISTRY
+from baselines.methods.registry import PROOF, REGISTRY
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
@@ -66,14 +66,16 @@ def solve(
     rng = np.random.default_rng(whole("seed", seed, 0))
     entry.load()
 
-    task = Task(
-        rng, Budget(entry.seconds if time_limit is None else time_limit, iterations), first, checked_threads(threads)
-    )
+    budget = Budget(entry.seconds if time_limit is None else time_limit, iterations)
+    task = Task(rng, budget, None if first is None else first[len(fixed) :], checked_threads(threads))
     searches = "time_limit" in entry.options
     with on_interrupt(task.budget.interrupt) if searches else nullcontext():
         problem = Problem.of(line, fixed)
-        # A rule that only sorts need not know of the prefix.
-        sequence = problem.after_prefix(entry.function(problem, task))
+        if len(problem.unplaced):
+            sequence = problem.unplaced_in(entry.function(problem, task))  # A rule that only sorts may order all jobs.
+        else:
+            sequence = problem.unplaced
+            task.findings.bound = problem.cost(sequence) if entry.options is PROOF else None
         if not searches and task.budget.spent:
             task.note(f"{method} is one pass, which a time limit does not cut short")
         return task.result(line, problem, sequence, method)

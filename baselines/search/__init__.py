@@ -1,16 +1,15 @@
 """Methods that improve a sequence for as long as a budget lasts."""
 
 from baselines.search import annealing, greedy
-from baselines.search.beam import Children, Guide, beam_search, checked_width, first_of_twins
+from baselines.search.beam import Children, beam_search, best_of_duplicates, checked_width
 from baselines.search.greedy import first_sequence, iterated_greedy
 
 __all__ = [
     "Children",
-    "Guide",
     "annealing",
     "beam_search",
+    "best_of_duplicates",
     "checked_width",
-    "first_of_twins",
     "first_sequence",
     "greedy",
     "iterated_greedy",

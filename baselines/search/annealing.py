@@ -16,17 +16,15 @@ _CURRENT, _BEST = range(2)  # Rows of the sequences and of their costs.
 
 
 @kernel
-def _anneal(
-    line: Terms, fixed: int, sequences: Array, costs: Array, scratch: Array, rng: Array, temperatures: Array
-) -> None:
+def _anneal(line: Terms, sequences: Array, costs: Array, scratch: Array, rng: Array, temperatures: Array) -> None:
     """One move a temperature."""
-    times, cards, delays, charges = line
-    jobs, current = len(times), sequences[_CURRENT]
+    times, cards, delays, charges, first = line
+    jobs, current = sequences.shape[1], sequences[_CURRENT]
     for temperature in temperatures:
-        source = draw(rng, 0, fixed, jobs - 1)
-        target = fixed + (source - fixed + draw(rng, 0, 1, jobs - fixed - 1)) % (jobs - fixed)
+        source = draw(rng, 0, 0, jobs - 1)
+        target = (source + draw(rng, 0, 1, jobs - 1)) % jobs
         move(current, source, target)
-        cost = sequence_cost(times, cards, delays, charges, current, scratch[jobs:], scratch[:jobs])
+        cost = sequence_cost(times, cards, delays, charges, first, current, scratch[jobs:], scratch[:jobs])
         if not accepts(cost - costs[_CURRENT], temperature, rng):
             move(current, target, source)
             continue
@@ -47,16 +45,16 @@ def anneal(problem: Problem, task: Task) -> Array:
     """Cool geometrically from the start, or a random sequence, over the evaluations if given and else over the time."""
     times, jobs = problem.times, len(problem.times)
     rng, budget = task.rng, task.budget
-    first = problem.after_prefix(rng.permutation(jobs)) if task.start is None else task.start
+    first = problem.unplaced_in(rng.permutation(jobs)) if task.start is None else task.start
     sequences, costs = np.array([first, first]), np.full(2, problem.cost(first))
-    scratch, stream = np.empty(sum(times.shape), np.int64), rng.integers(2**64, size=1, dtype=np.uint64)
+    scratch, stream = np.empty(jobs + len(problem.terms.first), np.int64), rng.integers(2**64, size=1, dtype=np.uint64)
     total, hottest = budget.allowed(DEFAULT_EVALUATIONS), _HOT * _unit(problem)
     chunk = 1 + min(_CELLS_PER_CALL // times.size, _MOST_PER_CALL)
     by_time = budget.timed and budget.iterations is None
-    for low in range(0, total if jobs - problem.fixed > 1 else 0, chunk):
+    for low in range(0, total if len(first) > 1 else 0, chunk):
         if budget.spent:
             break
         numbers = np.arange(low, min(low + chunk, total))
         progress = np.full(len(numbers), budget.elapsed / budget.seconds) if by_time else numbers / total
-        _anneal(problem.terms, problem.fixed, sequences, costs, scratch, stream, hottest * (_COLD / _HOT) ** progress)
+        _anneal(problem.terms, sequences, costs, scratch, stream, hottest * (_COLD / _HOT) ** progress)
     return sequences[_BEST]

@@ -1,6 +1,6 @@
-"""Beam search: at each depth, keep the partial sequences that a guide likes best.
+"""Beam search: at each depth, keep the partial sequences that an evaluation likes best.
 
-The search decides how many to keep, and which. What a partial sequence is, and how good, is the guide's affair.
+The search decides how many to keep, and which. What a partial sequence is, and how good, is the evaluation's affair.
 """
 
 from typing import Any, NamedTuple, Protocol
@@ -18,30 +18,30 @@ _PACE_MEMORY = 0.7  # How much the measured pace of each earlier depth still cou
 
 
 class Children(NamedTuple):
-    keys: Array  # (children,) lower is better
-    moves: Array  # (children,) what the guide needs to make each
+    estimates: Array  # (children,) of the final cost, up to a constant of the depth
+    moves: Array  # (children,) what the evaluation needs to make each
 
 
-class Guide(Protocol):
-    """A layer is all the partial sequences of one depth, in a form of the guide's own."""
+class Evaluation(Protocol):
+    """A frontier is all the partial sequences of one depth, in a form of the evaluation's own."""
 
     efforts: Array  # (depths,) the work of one state at each depth, in any unit
     state_bytes: int
 
     def root(self) -> Any:
-        """The first layer: the empty sequence, or the prefix."""
+        """The first frontier: the problem's first state alone."""
 
-    def children(self, layer: Any, keep: int) -> Children:
-        """At least one child of the layer's states, and among them its best `keep`."""
+    def children(self, frontier: Any, keep: int) -> Children:
+        """At least one child of the frontier's states, and among them its best `keep`."""
 
-    def branch(self, layer: Any, moves: Array) -> Any:
-        """The next layer."""
+    def branch(self, frontier: Any, moves: Array) -> Any:
+        """The next frontier."""
 
-    def best(self, layer: Any) -> Array:
-        """The best sequence of the last layer."""
+    def best(self, frontier: Any) -> Array:
+        """The best sequence of the last frontier."""
 
-    def rush(self, layer: Any, state: int, task: Task) -> Array:
-        """A whole sequence from one state of the layer, as cheaply as the time left demands."""
+    def finish_alone(self, frontier: Any, state: int, task: Task) -> Array:
+        """A whole sequence from one state of the frontier, with no beam, as cheaply as the time left demands."""
 
 
 class _Pace:
@@ -68,49 +68,49 @@ def checked_width(name: str, width: Any) -> int | None:
     return None if width is None else whole(name, width, most=_MOST_WIDTH)
 
 
-def beam_search(guide: Guide, width: int | None, task: Task) -> Array:
+def beam_search(evaluation: Evaluation, width: int | None, task: Task) -> Array:
     """The best sequence of a beam of up to `width`, narrowed as needed to end within the task's time."""
     if width is None:
-        width = max(1, _TIMED_BYTES // guide.state_bytes)
-    check_memory(f"a beam of {width:,} on this line", task.threads * width * guide.state_bytes)
-    layer, keys, pace = guide.root(), np.zeros(1), _Pace(guide.efforts, task.budget)
-    for depth in range(len(guide.efforts)):
+        width = max(1, _TIMED_BYTES // evaluation.state_bytes)
+    check_memory(f"a beam of {width:,} on this line", task.threads * width * evaluation.state_bytes)
+    frontier, estimates, pace = evaluation.root(), np.zeros(1), _Pace(evaluation.efforts, task.budget)
+    for depth in range(len(evaluation.efforts)):
         if task.budget.interrupted or pace.width(depth) < 1:
-            return guide.rush(layer, int(keys.argmin()), task)
-        states, keep = len(keys), int(min(width, max(1, pace.width(depth + 1))))
-        keys, moves = _best(guide.children(layer, keep), keep)
-        layer = guide.branch(layer, moves)
+            return evaluation.finish_alone(frontier, int(estimates.argmin()), task)
+        states, keep = len(estimates), int(min(width, max(1, pace.width(depth + 1))))
+        estimates, moves = _best(evaluation.children(frontier, keep), keep)
+        frontier = evaluation.branch(frontier, moves)
         pace.record(depth, states)
-        task.count(states * guide.efforts.item(depth))
-    return guide.best(layer)
+        task.count(states * evaluation.efforts.item(depth))
+    return evaluation.best(frontier)
 
 
 def _best(children: Children, keep: int) -> Children:
-    if len(children.keys) <= keep:
+    if len(children.estimates) <= keep:
         return children
-    chosen = np.sort(np.argpartition(children.keys, keep - 1)[:keep])
-    return Children(children.keys[chosen], children.moves.take(chosen, axis=0))
+    chosen = np.sort(np.argpartition(children.estimates, keep - 1)[:keep])
+    return Children(children.estimates[chosen], children.moves.take(chosen, axis=0))
 
 
-def first_of_twins(marks: Array, keys: Array) -> Array:
-    """A mask that keeps, of all states with the same mark, the first with the lowest key."""
-    kept, table = np.ones(len(marks), bool), np.full(2 << len(marks).bit_length(), -1)
-    _drop_twins(marks, keys, table, kept)
+def best_of_duplicates(hashes: Array, estimates: Array) -> Array:
+    """A mask that keeps, of all states with the same hash, the first with the lowest estimate."""
+    kept, table = np.ones(len(hashes), bool), np.full(2 << len(hashes).bit_length(), -1)
+    _drop_duplicates(hashes, estimates, table, kept)
     return kept
 
 
 @kernel
-def _drop_twins(marks: Array, keys: Array, table: Array, kept: Array) -> None:
+def _drop_duplicates(hashes: Array, estimates: Array, table: Array, kept: Array) -> None:
     """`table` is a hash table of -1s whose size is a power of two above the number of states."""
     last_slot = len(table) - 1
-    for state in range(len(marks)):
-        slot = marks[state] & last_slot
-        while table[slot] >= 0 and marks[table[slot]] != marks[state]:
+    for state in range(len(hashes)):
+        slot = hashes[state] & last_slot
+        while table[slot] >= 0 and hashes[table[slot]] != hashes[state]:
             slot = (slot + 1) & last_slot
-        twin = table[slot]
-        if twin < 0:
+        rival = table[slot]
+        if rival < 0:
             table[slot] = state
-        elif keys[state] < keys[twin]:
-            table[slot], kept[twin] = state, False
+        elif estimates[state] < estimates[rival]:
+            table[slot], kept[rival] = state, False
         else:
             kept[state] = False

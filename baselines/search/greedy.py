@@ -45,14 +45,14 @@ _TRIAL, _CURRENT, _BEST = range(3)  # Rows of the sequences.
 @kernel
 def _accept_and_destroy(sequences: Array, state: Array, tour: Array, rng: Array, tuning: _Tuning) -> None:
     """End an iteration, and begin the next: the removed jobs go to the end of the trial."""
-    trial, jobs, free = sequences[_TRIAL], sequences.shape[1], len(tour) - 1
+    trial, jobs = sequences[_TRIAL], sequences.shape[1]
     if accepts(state[_TRIAL_COST] - state[_CURRENT_COST], tuning.temperature, rng):
         copy(trial, sequences[_CURRENT])
         state[_CURRENT_COST] = state[_TRIAL_COST]
     copy(sequences[_CURRENT], trial)
     for last in range(jobs - 1, jobs - 1 - tuning.removed, -1):
-        move(trial, draw(rng, 0, jobs - free, last), last)
-    move(tour, draw(rng, 0, 0, free - 1), draw(rng, 0, 0, free - 1))
+        move(trial, draw(rng, 0, 0, last), last)
+    move(tour, draw(rng, 0, 0, jobs - 1), draw(rng, 0, 0, jobs - 1))
     state[_ITERATION] += 1
     state[_SIZE] = jobs - tuning.removed
     state[_STALE] = 0 if tuning.improve_partial else jobs
@@ -101,20 +101,21 @@ def _tuning(problem: Problem) -> _Tuning:
         "set-ups" if problem.has_setups and problem.charges is None else problem.objective
     ]
     unit = problem.times.mean() * (1 if problem.charges is None else problem.mean_weight * jobs)
-    return _Tuning(min(removed, jobs - problem.fixed - 1), temperature * unit, improve_partial)
+    return _Tuning(min(removed, len(problem.unplaced) - 1), temperature * unit, improve_partial)
 
 
 def first_sequence(problem: Problem, task: Task) -> Array:
     """CONWIP-NEH's as far as the budget lasts or, for the flow time, LR's if that is better."""
     jobs, budget = len(problem.times), task.budget
-    sequence = insertion_order(problem, task)
+    sequence = problem.unplaced_in(insertion_order(problem, task))
     rivals = []
     if problem.objective == "flow-time" and problem.times.size * jobs * _LR_SECONDS_PER_CELL < budget.left:
         rivals.append(lr(problem, task))
     for done in insert_in_stages(problem, sequence):
         if budget.spent:
             task.note(
-                f"the time ran out when CONWIP-NEH had inserted {done:,} of {jobs:,} jobs; the rest follow by rule"
+                f"the time ran out when CONWIP-NEH had inserted {done:,} of {len(sequence):,} jobs; "
+                "the rest follow by rule"
             )
             break
     return min([sequence, *rivals], key=problem.cost) if rivals else sequence
@@ -136,15 +137,13 @@ def iterated_greedy(problem: Problem, task: Task) -> Array:
 def _search_from(first: Array, problem: Problem, task: Task) -> Array:
     budget = task.budget
     jobs, cost = len(first), problem.cost(first)
-    if jobs - problem.fixed <= 1 or budget.spent:
+    if jobs <= 1 or budget.spent:
         return first
     moves = FOR_MAKESPAN if problem.charges is None else FOR_SUMS
     search, workspace = _searcher(moves.evaluate, moves.complete, moves.improve), moves.workspace(problem)
     sequences, state = np.array([first, first, first]), np.array([0, jobs, 0, cost, cost, cost])
-    tour, stream = (
-        np.append(problem.fixed + task.rng.permutation(jobs - problem.fixed), 0),
-        task.rng.integers(2**64, size=1, dtype=np.uint64),
-    )
+    tour = np.append(task.rng.permutation(jobs), 0)
+    stream = task.rng.integers(2**64, size=1, dtype=np.uint64)
     steps = 1 + _CELLS_PER_CALL // moves.cells(*problem.times.shape)
     limits, done = (_tuning(problem), budget.allowed(DEFAULT_ITERATIONS), steps), False
     while not (done or budget.spent or state[_BEST_COST] == 0):

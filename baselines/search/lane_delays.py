@@ -8,8 +8,7 @@ from baselines.core import Problem
 from conwip_gym.kernels import (
     LANES,
     aligned,
-    changeover,
-    job_at,
+    family_at,
     kernel,
     load,
     maximum,
@@ -28,9 +27,8 @@ STANDING, INTO, OUT_OF = range(3)
 
 class LaneDelays(NamedTuple):
     table: Array  # (jobs + 1, machines + 1, 3, 16)
-    rows: (
-        Array  # (2, families + 1, (families + 1) * machines in whole vectors) all set-ups into a family, and out of it
-    )
+    # (2, families + 1, (families + 1) * machines in whole vectors) all set-ups into a family, and all out of it
+    rows: Array
     own: Array  # (2, the same width, 16) those rows of each lane's own job
 
     @classmethod
@@ -77,7 +75,7 @@ def _gather_own(delays: Any, sequence: Array, removed: Array, out: LaneDelays) -
 
 
 @kernel
-def gather_delays(times: Array, delays: Any, sequence: Array, removed: Array, out: LaneDelays) -> None:
+def gather_delays(times: Array, delays: Any, first: Array, sequence: Array, removed: Array, out: LaneDelays) -> None:
     """`removed` (16,) is the position that each lane takes out of `sequence`."""
     size, machines, table, lanes = len(sequence) - 1, times.shape[1], out.table, load(removed, 0)
     into, out_of = out.own[0], out.own[1]
@@ -85,14 +83,10 @@ def gather_delays(times: Array, delays: Any, sequence: Array, removed: Array, ou
     for lane in range(LANES):
         table[0, machines, INTO, lane] = delays.release[sequence[removed[lane]]]
     for k in range(size + 1):
-        before, here, after = job_at(times, sequence, k - 1), sequence[k], job_at(times, sequence, k + 1)
-        kept, skipping = (
-            delays.setups[changeover(delays, before, here)],
-            delays.setups[changeover(delays, before, after)],
-        )
-        shifted = delays.setups[changeover(delays, here, after)]
-        at_before, at_here = delays.families[before] * machines, delays.families[here] * machines
-        at_after = delays.families[after] * machines
+        before, after = family_at(delays, first, sequence, k - 1), family_at(delays, first, sequence, k + 1)
+        here = delays.families[sequence[k]]
+        kept, skipping, shifted = delays.setups[before, here], delays.setups[before, after], delays.setups[here, after]
+        at_before, at_here, at_after = before * machines, here * machines, after * machines
         for machine in range(machines):
             at = offset_of(out, k, machine, STANDING)
             setup = where_less(k, lanes, kept[machine], where_less(lanes, k, shifted[machine], skipping[machine]))
@@ -101,5 +95,5 @@ def gather_delays(times: Array, delays: Any, sequence: Array, removed: Array, ou
             store(table, at + INTO * LANES, where_less(lanes, k, late, early))
             early, late = load(out_of, (at_here + machine) * LANES), load(out_of, (at_after + machine) * LANES)
             store(table, at + OUT_OF * LANES, where_less(k, lanes, early, late))
-        release = where_less(k, lanes, delays.release[here], delays.release[after] if k < size else 0)
+        release = where_less(k, lanes, delays.release[sequence[k]], delays.release[sequence[k + 1]] if k < size else 0)
         store(table, offset_of(out, k, machines, STANDING), release)

@@ -15,9 +15,9 @@ from conwip_gym.features import (
     Fields,
     Lines,
     States,
-    append_job,
     cost_unit,
     derive_fields,
+    place,
     rescale,
     restart,
     size_of,
@@ -81,12 +81,12 @@ def _draw_further_fields(lines: Lines, batch: Batch, fields: Fields, recipe: Rec
 
 
 @kernel
-def _place(lines: Lines, states: States, fields: Any, episode: int, mask: Array, job: int) -> None:
+def _place_next_legal(lines: Lines, states: States, fields: Any, episode: int, mask: Array, job: int) -> None:
     """Append `job`, or else the next unplaced one."""
     while not mask[job]:
         job = job + 1 if job + 1 < len(mask) else 0
     mask[job] = False
-    append_job(lines, states, fields, episode, job)
+    place(lines, states, fields, episode, job)
 
 
 @cache
@@ -110,7 +110,7 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
         for episode in range(first, last):
             command, mask = batch.commands[episode], batch.masks[episode]
             if command >= 0:
-                _place(lines, states, fields, episode, mask, command)
+                _place_next_legal(lines, states, fields, episode, mask, command)
             if command == DRAW:
                 _draw_instance(lines, batch, episode)
                 if recipe is not None:

@@ -15,8 +15,8 @@ from conwip_gym.envs.observations import OBSERVATIONS
 from conwip_gym.envs.rewards import REWARDS
 from conwip_gym.envs.source import Source
 from conwip_gym.features import JOBS, MACHINES, Fields, Lines, States, objective_codes
-from conwip_gym.kernels import aligned, padded, spread
-from conwip_gym.model import Instance, checked_prefix
+from conwip_gym.kernels import COST, FREE, aligned, padded, spread
+from conwip_gym.model import Instance, checked_prefix, terms
 from conwip_gym.support import Array, check_memory, choice
 
 _FLOAT = np.dtype(np.float32)
@@ -121,9 +121,9 @@ class Episodes:
             self.batch.commands[episode], self._loaded[episode] = DRAW, None
         else:
             line = self.source.draw(rng) if line is None else self.source.check_fits(line)
-            self.lines.put(episode, line.times, line.effective_cards)
+            self.lines.put(episode, terms(line))
             if self.fields is not None:
-                self.fields.put(episode, line, self.lines)
+                self.fields.put(episode, terms(line), line.objective, self.lines)
             self._loaded[episode] = line
             self.batch.commands[episode] = RESTART
         self.unstarted.discard(episode)
@@ -198,16 +198,24 @@ class Episodes:
 
     def outcome(self, episode: int) -> dict[str, Any]:
         """What the last `info` of an episode adds."""
-        makespan = self.states.free.item(episode, self.lines.size.item(episode, MACHINES) - 1)
-        return {"makespan": makespan, "cost": self.states.cost.item(episode), "sequence": self.sequence(episode)}
+        makespan = self.states.schedule.item(episode, FREE + self.lines.size.item(episode, MACHINES) - 1)
+        return {
+            "makespan": makespan,
+            "cost": self.states.schedule.item(episode, COST),
+            "sequence": self.sequence(episode),
+        }
 
     def outcomes(self, ended: Array) -> dict[str, Array]:
         """`outcome` of the episodes marked in `ended`, as arrays over all episodes."""
         which = np.flatnonzero(ended)
         makespans, sequences = np.zeros(self.count), np.full(self.count, None)
-        makespans[which] = self.states.free[which, self.lines.size[which, MACHINES] - 1]
+        makespans[which] = self.states.schedule[which, FREE + self.lines.size[which, MACHINES] - 1]
         orders, lengths = self.states.order[which].tolist(), self.lines.size[which, JOBS].tolist()
         for episode, order, jobs in zip(which.tolist(), orders, lengths, strict=True):
             del order[jobs:]
             sequences[episode] = order
-        return {"makespan": makespans, "cost": np.where(ended, self.states.cost, 0.0), "sequence": sequences}
+        return {
+            "makespan": makespans,
+            "cost": np.where(ended, self.states.schedule[:, COST], 0.0),
+            "sequence": sequences,
+        }

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 from gymnasium import spaces
 
-from conwip_gym.features import CARDS, FROM_DUE, Lines, States, last_job, size_of, v1, v2
-from conwip_gym.kernels import kernel
+from conwip_gym.features import FROM_DUE, Lines, States, size_of, v1, v2
+from conwip_gym.kernels import FAMILY, FREE, card_back, kernel
 from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import Array
 
@@ -72,16 +72,14 @@ def _write_raw(lines: Lines, states: States, fields: Any, episode: int, mask: Ar
     times, at, origin = lines.times[episode], jobs * machines, states.origin[episode]
     for index in range(at):
         out[index] = times.flat[index]
+    (own_jobs, own_machines, cards), state = size_of(lines, episode), states.schedule[episode]
     for machine in range(machines):
-        out[at + machine] = max(states.free[episode, machine] - origin, 0.0)
+        out[at + machine] = max(state[FREE + machine] - origin, 0.0) if machine < own_machines else 0.0
     at += machines
-    cards = lines.size[episode, CARDS]
-    card = states.placed[episode] % cards
-    for index in range(jobs):
-        out[at + index] = max(states.returns[episode, card] - origin, 0.0) if index < cards else 0
-        card = card + 1 if card + 1 < cards else 0
+    for ahead in range(jobs):
+        out[at + ahead] = max(card_back(state, own_machines, cards, ahead) - origin, 0.0) if ahead < cards else 0.0
     at += jobs
-    running = states.placed[episode] < size_of(lines, episode)[0]
+    running = states.placed[episode] < own_jobs
     for job in range(jobs):
         out[at + job] = mask[job] & running
     at += jobs
@@ -102,7 +100,7 @@ def _write_raw_fields(states: States, fields: Any, episode: int, out: Array) -> 
     at, families, machines = 1 + 3 * jobs, len(setups) - 1, setups.shape[2]
     if not families:
         return
-    out[at] = fields.families[episode, last_job(states, episode)]
+    out[at] = states.schedule[episode, FAMILY]
     for job in range(jobs):
         out[at + 1 + job] = fields.families[episode, job]
     at += 1 + jobs

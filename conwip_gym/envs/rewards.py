@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from conwip_gym.features import JOBS, MAKESPAN, Lines, States, size_of
-from conwip_gym.kernels import kernel
+from conwip_gym.kernels import COST, FREE, kernel
 
 # Takes the lines, the states, the lines' `Fields` or `None`, and the episode.
 Potential = Callable[[Lines, States, Any, int], float]
@@ -12,7 +12,7 @@ Potential = Callable[[Lines, States, Any, int], float]
 
 @kernel
 def _cost_so_far(lines: Lines, states: States, fields: Any, episode: int) -> float:
-    return states.cost[episode]
+    return states.schedule[episode, COST]
 
 
 @kernel
@@ -29,7 +29,7 @@ def _expected_charges(lines: Lines, states: States, fields: Any, episode: int, m
     for position in range(states.placed[episode], jobs):
         job = states.order[episode, position]
         zero_hour = fields.zero_hours[line, job]
-        earliest = max(states.free[episode, machines - 1], fields.release[line, job]) - zero_hour
+        earliest = max(states.schedule[episode, FREE + machines - 1], fields.release[line, job]) - zero_hour
         latest = max(makespan - zero_hour, earliest)
         if earliest >= 0:
             total += fields.weights[line, job] * (earliest + latest) / 2
@@ -47,11 +47,11 @@ def expected_cost(lines: Lines, states: States, fields: Any, episode: int) -> fl
         return _cost_so_far(lines, states, fields, episode)
     total = 0.0
     for machine in range(machines):
-        total += states.free[episode, machine] + states.work[episode, machine]
+        total += states.schedule[episode, FREE + machine] + states.work[episode, machine]
     makespan = total / machines + lines.unit[line] * (machines - 1) / 2
     if fields is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
         if fields.cost_kind[line] != MAKESPAN:
-            return states.cost[episode] + _expected_charges(lines, states, fields, episode, makespan)
+            return states.schedule[episode, COST] + _expected_charges(lines, states, fields, episode, makespan)
     return makespan
 
 

@@ -65,7 +65,7 @@ class Source:
 
     def _most_families(self, samples: list[Instance], all_fields: bool) -> int | None:
         counts = [self.recipe.family_count(self.jobs), self.jobs if all_fields else 0]
-        counts += [self.jobs if family_count(x) and x.families is None else family_count(x) for x in samples]
+        counts += [self.jobs if x.families is None else family_count(terms(x)) for x in samples if terms(x).has_setups]
         objectives = {self.objective} if self.objective else {line.objective for line in samples}
         sums = objectives - {"makespan"}
         waits = self.recipe.release or any(terms(line).delays for line in samples)
@@ -97,7 +97,9 @@ class Source:
                 f"{line!r} does not fit this environment's {self.jobs} jobs and {self.machines} machines; "
                 "make it with larger jobs= and machines="
             )
-        if not terms(line).plain and (self.families is None or min(family_count(line), line.jobs) > self.families):
+        if not terms(line).plain and (
+            self.families is None or min(family_count(terms(line)), line.jobs) > self.families
+        ):
             raise ValueError(
                 f"the cost of {line!r} depends on more than this environment's observation can show; "
                 "make it with such a line as instance=, or with all_fields=True"

@@ -1,30 +1,24 @@
-"""Partial sequences, and the features that describe them to a policy, by version."""
+"""All that a network reads: instances and partial sequences in flat arrays, and the features that describe them."""
 
-from conwip_gym.features import v1, v2
-from conwip_gym.features.columns import numbered
-from conwip_gym.features.fields import (
+from conwip_gym.features import machines, v1, v2
+from conwip_gym.features.lines import (
+    CARDS,
     FROM_DUE,
     FROM_RELEASE,
+    JOBS,
+    MACHINES,
     MAKESPAN,
     Fields,
+    Lines,
+    cost_kind,
     cost_unit,
     derive_fields,
     family_count,
     objective_codes,
-)
-from conwip_gym.features.state import (
-    CARDS,
-    JOBS,
-    MACHINES,
-    Lines,
-    States,
-    append,
-    append_job,
-    last_job,
     rescale,
-    restart,
     size_of,
 )
+from conwip_gym.features.states import States, place, place_at, restart
 
 __all__ = [
     "CARDS",
@@ -36,14 +30,14 @@ __all__ = [
     "Fields",
     "Lines",
     "States",
-    "append",
-    "append_job",
+    "cost_kind",
     "cost_unit",
     "derive_fields",
     "family_count",
-    "last_job",
-    "numbered",
+    "machines",
     "objective_codes",
+    "place",
+    "place_at",
     "rescale",
     "restart",
     "size_of",

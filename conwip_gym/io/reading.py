@@ -1,11 +1,9 @@
 """Reading instances from the files that people have."""
 
-import contextlib
 import datetime
-import gc
 import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +13,7 @@ from conwip_gym.io.formats import content_of, parse
 from conwip_gym.io.options import Options
 from conwip_gym.io.remarks import ColumnRole, Found, Remarks
 from conwip_gym.model import OBJECTIVES, Calendar, Instance, shown, stated_due
+from conwip_gym.support import no_garbage_collection
 
 _LOG = logging.getLogger("conwip_gym.files")
 _FIRST_ROWS = 6
@@ -103,22 +102,10 @@ def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
     return _explain_file(file, checked)
 
 
-@contextlib.contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """A large table is millions of cells that all stay alive, and the collector would sweep them again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def _explain_file(file: Path, options: Options) -> list[Reading]:
     content = content_of(file)
     try:
-        with _no_garbage_collection():
+        with no_garbage_collection():  # A large table is millions of cells that all stay alive.
             kind, found = parse(content, options)
     except (ValueError, TypeError, RecursionError) as error:
         raise ValueError(f"{file}: {error}") from None

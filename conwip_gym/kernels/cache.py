@@ -7,6 +7,7 @@ all sources of the kernel's package, and of the packages below it, which are all
 
 import contextlib
 import hashlib
+import importlib.util
 import pickle
 import sys
 from collections.abc import Callable
@@ -91,8 +92,10 @@ def _checksum(path: Path, pickled: bytes) -> bytes:
 
 
 def _sources_now(package: str) -> str:
-    """A digest of the names and the contents of all Python files of an imported package."""
-    folder, content = Path(str(sys.modules[package].__file__)).parent, hashlib.sha256()
+    """A digest of the names and the contents of all Python files of a package."""
+    spec = importlib.util.find_spec(package)
+    assert spec is not None
+    folder, content = Path(str(spec.origin)).parent, hashlib.sha256()
     for path in sorted(folder.rglob("*.py")):
         with contextlib.suppress(OSError):  # An editor's lock file may be a link to nowhere.
             content.update(path.relative_to(folder).as_posix().encode() + path.read_bytes())

@@ -1,6 +1,5 @@
 """The decorator of every numba kernel."""
 
-import gc
 import sys
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -14,6 +13,7 @@ from conwip_gym.kernels.cache import KernelCache
 from conwip_gym.kernels.linking import as_callee
 from conwip_gym.kernels.pipeline import KernelCompiler
 from conwip_gym.kernels.timing import off_the_clock
+from conwip_gym.support import no_garbage_collection
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -62,16 +62,8 @@ class _Kernel(CPUDispatcher):
                 "NUMBA_DISABLE_JIT is set, but conwip-gym's kernels use vector instructions and run only compiled; "
                 "unset it, and set NUMBA_BOUNDSCHECK=1 if you are looking for a wrong index"
             )
-        # The compiler makes millions of objects, and looking for cycles among them takes a tenth of its time.
-        with global_compiler_lock:
-            collecting = gc.isenabled()
-            gc.disable()
-            try:
-                return super().compile(signature)
-            finally:
-                if collecting:
-                    gc.collect(1)  # Now, while the lock keeps it off every clock.
-                    gc.enable()
+        with global_compiler_lock, no_garbage_collection():  # The lock keeps the last collection off the clock too.
+            return super().compile(signature)
 
 
 @cache

@@ -11,22 +11,19 @@ from typing import Any
 
 from numba import types
 from numba.core import compiler
-from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import lower_builtin
 
-from conwip_gym.kernels.pipeline import KernelCompiler
+from conwip_gym.kernels.pipeline import KernelCompiler, KernelLibrary
 
 
-class _IntermediateCode(JITCodeLibrary):
+class _IntermediateCode(KernelLibrary):
     """A library that is linked into others and never run itself."""
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    def finalize(self) -> None:
+        """The kernel that becomes machine code links this one's `callees` too."""
+        self.callees, self._finalized = self._linking_libraries, True
 
 
 @cache

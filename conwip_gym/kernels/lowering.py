@@ -15,6 +15,8 @@ from numba.core.typed_passes import NativeLowering
 
 class _LeanLower(Lower):
     def lower_getitem(self, result_type: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:
+        if self._is_plain_slice(array, index):
+            return self._slice(array, index)
         pointer = self._address(array, index)
         if pointer is None:
             return super().lower_getitem(result_type, expression, array, index, signature)
@@ -72,6 +74,22 @@ class _LeanLower(Lower):
             if axis <= len(rest):
                 offset = builder.add(offset, rest[axis - 1])
         return builder.gep(self._field(array, "data"), [offset], inbounds=True)
+
+    def _is_plain_slice(self, array: Any, index: Any) -> bool:
+        kind = self.typeof(array.name)
+        is_row = isinstance(kind, types.Array) and kind.layout == "C" and kind.ndim == 1
+        return is_row and self.typeof(index.name) == types.slice2_type
+
+    def _slice(self, array: Any, index: Any) -> Any:
+        """`array[start:stop]`, where `start` is from 0 to `stop` and to the length."""
+        builder, model = self.builder, self.context.data_model_manager[self.typeof(array.name)]
+        start, stop = (builder.extract_value(self.loadvar(index.name), position) for position in range(2))
+        length = self._field(array, "shape", 0)
+        count = builder.sub(builder.select(builder.icmp_signed("<", stop, length), stop, length), start)
+        data = builder.gep(self._field(array, "data"), [start])
+        view = builder.insert_value(self.loadvar(array.name), data, model.get_field_position("data"))
+        view = builder.insert_value(view, count, model.get_field_position("nitems"))
+        return builder.insert_value(view, count, [model.get_field_position("shape"), 0])
 
     def _view(self, array: Any, view_type: Any, pointer: Any) -> Any:
         """The part of `array` at `pointer` that has its last axes."""

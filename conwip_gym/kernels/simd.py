@@ -46,16 +46,23 @@ def aligned_floats(*shapes: tuple[int, ...]) -> list[Array]:
     return [memory[at : at + size].reshape(shape) for at, size, shape in zip(starts, sizes, shapes, strict=True)]
 
 
-class _Vector(types.Type):
+def in_vectors(table: Array) -> Array:
+    """An aligned float32 copy of `table`, with its last axis padded with zeros to whole vectors."""
+    out = aligned((*table.shape[:-1], padded(table.shape[-1])), np.float32)
+    out[..., : table.shape[-1]] = table
+    return out
+
+
+class Vector(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
         self.is_float = isinstance(dtype, types.Float)
         super().__init__(name=f"Vector({dtype})")
 
 
-@register_model(_Vector)
+@register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
+    def __init__(self, manager: Any, vector: Vector) -> None:
         super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
 
 
@@ -68,14 +75,14 @@ def _broadcast(builder: Any, scalar: Any) -> Any:
     return _shuffle(builder, first, first, [0] * LANES)
 
 
-def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: _Vector) -> Any:
-    if isinstance(given, _Vector):
+def _as_vector(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
+    if isinstance(given, Vector):
         return value
     return _broadcast(builder, context.cast(builder, value, given, wanted.dtype))
 
 
-def _common(*operands: Any) -> _Vector:
-    vectors = {operand for operand in operands if isinstance(operand, _Vector)}
+def _common(*operands: Any) -> Vector:
+    vectors = {operand for operand in operands if isinstance(operand, Vector)}
     if len(vectors) != 1:
         raise TypeError(f"expected vectors of one type, got {operands}")
     return vectors.pop()
@@ -88,10 +95,10 @@ def _pointer(context: Any, builder: Any, signature: Any, args: Any, at: int = 0)
         raise TypeError(f"vectors need a C-contiguous array, got {array}")
     data = context.make_array(array)(context, builder, args[at]).data
     offset = context.cast(builder, args[at + 1], signature.args[at + 1], types.intp)
-    return builder.bitcast(builder.gep(data, [offset]), context.get_value_type(_Vector(array.dtype)).as_pointer())
+    return builder.bitcast(builder.gep(data, [offset]), context.get_value_type(Vector(array.dtype)).as_pointer())
 
 
-def _less(builder: Any, vector: _Vector, a: Any, b: Any) -> Any:
+def _less(builder: Any, vector: Vector, a: Any, b: Any) -> Any:
     return builder.fcmp_ordered("<", a, b) if vector.is_float else builder.icmp_signed("<", a, b)
 
 
@@ -100,13 +107,24 @@ def load(_: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, args), align=1)
 
-    return _Vector(array.dtype)(array, offset), generate
+    return Vector(array.dtype)(array, offset), generate
+
+
+@intrinsic
+def vector_at(_: Any, array: Any, index: Any) -> Any:
+    """`load` at `index * 16`: a row of an array whose last axis is the 16 lanes, or a block of a longer row."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        offset = builder.mul(args[1], args[1].type(LANES))
+        return builder.load(_pointer(context, builder, signature, (args[0], offset)), align=1)
+
+    return Vector(array.dtype)(array, types.intp), generate
 
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
     """Write a vector, or a scalar 16 times."""
-    vector = _common(_Vector(array.dtype), value)
+    vector = _common(Vector(array.dtype), value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         lanes = _as_vector(context, builder, args[2], value, vector)
@@ -118,7 +136,7 @@ def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
 @intrinsic
 def splat(_: Any, array: Any, scalar: Any) -> Any:
     """`scalar` in every lane, in the element type of `array`."""
-    vector = _Vector(array.dtype)
+    vector = Vector(array.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _as_vector(context, builder, args[1], scalar, vector)
@@ -172,7 +190,7 @@ def transpose(_: Any, source: Any, start: Any, target: Any, offset: Any) -> Any:
 @intrinsic
 def lane_numbers(_: Any, array: Any) -> Any:
     """0 to 15, in the element type of `array`."""
-    vector = _Vector(array.dtype)
+    vector = Vector(array.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return ir.Constant(context.get_value_type(vector), list(range(LANES)))
@@ -184,7 +202,7 @@ def lane_numbers(_: Any, array: Any) -> Any:
 def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """Lane by lane, `then if a < b else otherwise`. Scalars among the last two take the type of the first two."""
     compared = _common(a, b)
-    result = next((x for x in (then, otherwise) if isinstance(x, _Vector)), compared)
+    result = next((x for x in (then, otherwise) if isinstance(x, Vector)), compared)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wanted = (compared, compared, result, result)
@@ -225,7 +243,7 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-def _combine(builder: Any, vector: _Vector, name: str, a: Any, b: Any) -> Any:
+def _combine(builder: Any, vector: Vector, name: str, a: Any, b: Any) -> Any:
     if name == "min":
         return builder.select(_less(builder, vector, a, b), a, b)
     if name == "max":
@@ -238,7 +256,7 @@ def _combine(builder: Any, vector: _Vector, name: str, a: Any, b: Any) -> Any:
 @intrinsic
 def start_totals(_: Any, array: Any, offset: Any) -> Any:
     """A tuple of `TOTALS` vectors, each with one of the numbers from `offset` on in all its lanes."""
-    totals = types.UniTuple(_Vector(array.dtype), TOTALS)
+    totals = types.UniTuple(Vector(array.dtype), TOTALS)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return context.make_tuple(builder, totals, _broadcasts(context, builder, signature, args, 0))
@@ -270,7 +288,7 @@ def _lanewise(name: str, *functions: Any) -> None:
     """Have each of `functions` apply the operation `name` to a vector and a vector or a scalar."""
 
     def typing(_: Any) -> Any:
-        return lambda a, b: _common(a, b) if isinstance(a, _Vector) or isinstance(b, _Vector) else None
+        return lambda a, b: _common(a, b) if isinstance(a, Vector) or isinstance(b, Vector) else None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = signature.return_type
@@ -279,7 +297,7 @@ def _lanewise(name: str, *functions: Any) -> None:
 
     for function in functions:
         type_callable(function)(typing)
-        for operands in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
+        for operands in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
             lower_builtin(function, *operands)(generate)
 
 
@@ -299,16 +317,37 @@ def _reduction(name: str) -> Any:
 
 
 def maximum(a: Any, b: Any) -> Any:
-    raise NotImplementedError("maximum takes vectors, which exist only inside kernels")
+    """Of two vectors, of a vector and a number, or of two numbers."""
+    raise NotImplementedError("maximum exists only inside kernels")
 
 
 def minimum(a: Any, b: Any) -> Any:
-    raise NotImplementedError("minimum takes vectors, which exist only inside kernels")
+    raise NotImplementedError("minimum exists only inside kernels")
+
+
+def _of_two_numbers(name: str, function: Any) -> None:
+    """Have `function` take two numbers as well, so that a kernel can be written once for numbers and for vectors."""
+
+    @type_callable(function)
+    def typing(context: Any) -> Any:
+        return lambda a, b: (
+            None
+            if isinstance(a, Vector) or isinstance(b, Vector)
+            else context.unify_pairs(*map(types.unliteral, (a, b)))
+        )
+
+    @lower_builtin(function, types.Number, types.Number)
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        common = signature.return_type
+        x, y = (context.cast(builder, *each, common) for each in zip(args, signature.args, strict=True))
+        return _combine(builder, Vector(common), name, x, y)
 
 
 lane_sum, lane_min = _reduction("add"), _reduction("min")
 _lanewise("max", maximum)
 _lanewise("min", minimum)
+_of_two_numbers("max", maximum)
+_of_two_numbers("min", minimum)
 _lanewise("add", operator.add, operator.iadd)
 _lanewise("sub", operator.sub, operator.isub)
 _lanewise("mul", operator.mul)

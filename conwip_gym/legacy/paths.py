@@ -1,19 +1,24 @@
-"""The modules that pickles and Stable-Baselines3 zips of the first release name, and that have since moved."""
+"""The classes that pickles and Stable-Baselines3 zips of earlier releases name, and that have since moved."""
 
+import pkgutil
 import sys
 from types import ModuleType
 from typing import Any
 
-# Each name is public in the package that its old module belonged to.
+# By old module and old name, where each class is now.
 _MOVED = {
-    "conwip_gym._instance": ("Instance",),
-    "conwip_gym._evaluation": ("Schedule",),
-    "baselines._result": ("Result",),
-    "baselines._runs": ("Run",),
-    "baselines._table": ("Table",),
-    "baselines._cards": ("CardStudy",),
-    "agents._policy": ("SequencerPolicy",),
+    "conwip_gym._instance": {"Instance": "conwip_gym:Instance"},
+    "conwip_gym._evaluation": {"Schedule": "conwip_gym:Schedule"},
+    "baselines._result": {"Result": "baselines:Result"},
+    "baselines._runs": {"Run": "baselines:Run"},
+    "baselines._table": {"Table": "baselines:Table"},
+    "baselines._cards": {"CardStudy": "baselines:CardStudy"},
+    "agents._policy": {"SequencerPolicy": "agents:SequencerPolicy"},
+    "agents.network.guide": {},
+    "agents.network.guide.shapes": {"Widths": "agents.network.q_network:Widths"},
+    "agents.network.guide.weights": {"Guide": "agents.network.q_network:QNetwork"},
 }
+_FIRST_NAMES = {("agents", "QNetwork"): "Guide"}
 
 
 class _MovedModule(ModuleType):
@@ -22,8 +27,7 @@ class _MovedModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name not in _MOVED[self.__name__]:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        package = self.__name__.partition(".")[0]
-        return getattr(sys.modules[package], name)
+        return pkgutil.resolve_name(_MOVED[self.__name__][name])
 
 
 def keep_old_paths(package: str) -> None:
@@ -31,3 +35,8 @@ def keep_old_paths(package: str) -> None:
     for path in _MOVED:
         if path.startswith(f"{package}."):
             sys.modules[path] = _MovedModule(path)
+
+
+def first_name(cls: type) -> str:
+    """The name that a class had when it was first released. The fingerprints in results files are made from it."""
+    return _FIRST_NAMES.get((str(cls.__module__).partition(".")[0], cls.__qualname__), cls.__qualname__)

@@ -1,7 +1,9 @@
 """The line itself: instances, sequences, their costs and their schedules."""
 
-from conwip_gym.model.due_dates import DueDate, due_or_none, overdue_cost, stated_due, true_due_times
+from conwip_gym.model.alike import alike_jobs, first_equal_rows
+from conwip_gym.model.due_dates import due_or_none, overdue_cost, stated_due, true_due_times
 from conwip_gym.model.evaluation import cost, cost_of, costs, makespan, makespans, narrowest_type
+from conwip_gym.model.fields import DueDate
 from conwip_gym.model.identity import OPTIONAL_FIELDS, describe, given_fields, without_spare_cards
 from conwip_gym.model.instance import Instance, checked_instance, terms
 from conwip_gym.model.kernel_form import Terms
@@ -19,6 +21,7 @@ __all__ = [
     "Instance",
     "Schedule",
     "Terms",
+    "alike_jobs",
     "checked_instance",
     "checked_prefix",
     "checked_sequence",
@@ -28,6 +31,7 @@ __all__ = [
     "delays_of",
     "describe",
     "due_or_none",
+    "first_equal_rows",
     "given_fields",
     "is_late",
     "makespan",

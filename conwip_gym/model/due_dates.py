@@ -7,37 +7,15 @@ a job with no due date from one that is due late.
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from conwip_gym.model.fields import DueDate, InstanceFields
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.tables import checked_per_job, frozen
 from conwip_gym.model.working_time import Calendar, moment, tidy
-from conwip_gym.support import Array, not_negative
-
-if TYPE_CHECKING:
-    from conwip_gym.model.instance import Instance
-
-
-@dataclass(frozen=True)
-class DueDate:
-    """The calendar date on which a job is due. It is a label for reports, and changes no cost.
-
-    Attributes:
-        date: A `datetime.date` for a whole day, or a `datetime.datetime` on the plant's clock.
-        overdue: The working time from that date to the start of the plan; 0 unless the date lies before the start.
-    """
-
-    date: datetime.date
-    overdue: float = 0
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.date, datetime.date):
-            raise TypeError(f"a DueDate needs a date or a datetime, not {self.date!r}")
-        not_negative("overdue", self.overdue)
-        object.__setattr__(self, "overdue", float(self.overdue) if self.overdue % 1 else int(self.overdue))
+from conwip_gym.support import Array
 
 
 def checked_due(due: Any, jobs: int) -> tuple[Array | None, Array]:
@@ -72,20 +50,20 @@ def checked_due_dates(
     return given if any(given) else None
 
 
-def due_or_none(line: "Instance", fill: float | None = None) -> list[Any]:
+def due_or_none(line: InstanceFields, fill: float | None = None) -> list[Any]:
     """`line.due` as a list, with `None` or else `fill` for each job that has no due date."""
     assert line.due is not None
     return [time if has_due else fill for time, has_due in zip(line.due.tolist(), line.has_due, strict=True)]
 
 
-def _overdue_times(line: "Instance") -> Array:
+def _overdue_times(line: InstanceFields) -> Array:
     """(jobs,) for how long each job has been overdue when the plan starts."""
     if line.due_dates is None:
         return np.zeros(line.jobs, np.int64)
     return np.array([0 if label is None else label.overdue for label in line.due_dates])
 
 
-def overdue_cost(line: "Instance") -> float:
+def overdue_cost(line: InstanceFields) -> float:
     """The weighted delay before the start, which the tardiness leaves out; 0 under an objective with no due dates."""
     if OBJECTIVES[line.objective].counts_from != "due":
         return 0
@@ -93,7 +71,7 @@ def overdue_cost(line: "Instance") -> float:
     return tidy(float(np.sum(weights * _overdue_times(line))))
 
 
-def true_due_times(line: "Instance") -> Array | None:
+def true_due_times(line: InstanceFields) -> Array | None:
     """(jobs,) when each job is due: below 0 if it is overdue, and infinite if it has no due date."""
     if line.due is None:
         return None
@@ -101,7 +79,7 @@ def true_due_times(line: "Instance") -> Array | None:
     return times if line.has_due.all() else np.where(line.has_due, times, np.inf)
 
 
-def stated_due(line: "Instance", job: int, calendar: Calendar | None) -> float | datetime.date | None:
+def stated_due(line: InstanceFields, job: int, calendar: Calendar | None) -> float | datetime.date | None:
     """A job's due date for people: a date if there is a calendar, otherwise a time, and `None` if the job has none."""
     if line.due is None or not line.has_due[job]:
         return None

@@ -26,9 +26,9 @@ def makespan(line: Instance, sequence: ArrayLike) -> float:
         ValueError: A job is missing, repeated or unknown.
     """
     order = checked_sequence(line, sequence)
-    times, cards, delays, _ = terms(line)
-    free, left = np.empty(line.machines, times.dtype), np.empty(line.jobs, times.dtype)
-    return sequence_cost(times, cards, delays, None, order, free, left)
+    times, cards, delays, _, first = terms(line)
+    scratch, leaves = np.empty(len(first), times.dtype), np.empty(line.jobs, times.dtype)
+    return sequence_cost(times, cards, delays, None, first, order, scratch, leaves)
 
 
 def cost(line: Instance, sequence: ArrayLike) -> float:
@@ -49,8 +49,7 @@ def cost(line: Instance, sequence: ArrayLike) -> float:
 
 def cost_of(line: Terms, sequence: Array) -> Any:
     """`cost` of a whole or partial int64 sequence that has been checked."""
-    jobs, machines = line.times.shape
-    return sequence_cost(*line, sequence, np.empty(machines, line.times.dtype), np.empty(jobs, line.times.dtype))
+    return sequence_cost(*line, sequence, np.empty_like(line.first), np.empty(len(sequence), line.first.dtype))
 
 
 def makespans(line: Instance, sequences: ArrayLike) -> Array:
@@ -103,21 +102,19 @@ def _in_lanes(line: Terms, rows: Array, out: Array) -> None:
     jobs, machines = line.times.shape
     times = np.zeros((jobs, padded(machines)), narrowest_type(line.times.sum().item()))
     times[:, :machines] = line.times
-    scratch = np.empty((2 * LANES + times.shape[1] + line.cards, LANES), times.dtype)
-    lane_makespans(times, machines, line.cards, rows, scratch, out)
+    tiles, states = np.zeros((2, LANES, LANES), times.dtype), np.empty((machines + line.cards, LANES), times.dtype)
+    lane_makespans(times, machines, line.cards, line.first, rows, tiles, states, out)
 
 
 def _one_by_one(line: Terms, rows: Array, out: Array) -> None:
-    jobs, machines = line.times.shape
-    _cost_each(*line, rows, np.empty(machines, line.times.dtype), np.empty(jobs, line.times.dtype), out)
+    _cost_each(line, rows, np.empty_like(line.first), np.empty(len(line.times), line.first.dtype), out)
 
 
 @kernel
-def _cost_each(
-    times: Array, cards: int, delays: Any, charges: Any, rows: Array, free: Array, left: Array, out: Array
-) -> None:
+def _cost_each(line: Terms, rows: Array, scratch: Array, leaves: Array, out: Array) -> None:
+    times, cards, delays, charges, first = line
     for row in range(len(rows)):
-        out[row] = sequence_cost(times, cards, delays, charges, rows[row], free, left)
+        out[row] = sequence_cost(times, cards, delays, charges, first, rows[row], scratch, leaves)
 
 
 def narrowest_type(largest: float) -> Any:

@@ -1,11 +1,9 @@
 """What makes two instances the same problem. Equality, best-known values and results files all ask here."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from conwip_gym.model.fields import InstanceFields
 from conwip_gym.support import Array, digest
-
-if TYPE_CHECKING:
-    from conwip_gym.model.instance import Instance
 
 OPTIONAL_FIELDS = ("due", "weights", "release", "setups", "families")
 
@@ -14,12 +12,12 @@ def _content(array: Array | None) -> tuple[Any, ...] | None:
     return None if array is None else (array.dtype.kind, array.shape, array.tobytes())
 
 
-def identity(line: "Instance") -> tuple[Any, ...]:
+def identity(line: InstanceFields) -> tuple[Any, ...]:
     """All that an instance holds but its names, in a form that compares and hashes."""
     return line.cards, line.objective, *(_content(getattr(line, name)) for name in ("times", *OPTIONAL_FIELDS))
 
 
-def describe(line: "Instance") -> dict[str, Any]:
+def describe(line: InstanceFields) -> dict[str, Any]:
     """The same as JSON, with digests for the tables, and without the fields that have their defaults.
 
     Results files store this, so an entry never changes.
@@ -31,7 +29,7 @@ def describe(line: "Instance") -> dict[str, Any]:
     return description | {name: digest(repr(values)) for name, values in given_fields(line).items()}
 
 
-def given_fields(line: "Instance") -> dict[str, list[Any]]:
+def given_fields(line: InstanceFields) -> dict[str, list[Any]]:
     """Those of the optional fields that the line has, as lists."""
     return {name: getattr(line, name).tolist() for name in OPTIONAL_FIELDS if getattr(line, name) is not None}
 

@@ -7,16 +7,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from conwip_gym.model.due_dates import DueDate, checked_due, checked_due_dates, due_or_none
+from conwip_gym.model.due_dates import checked_due, checked_due_dates, due_or_none
+from conwip_gym.model.fields import DueDate, InstanceFields
 from conwip_gym.model.identity import OPTIONAL_FIELDS, identity
-from conwip_gym.model.kernel_form import Terms, check_totals, terms_of
+from conwip_gym.model.kernel_form import Terms, check_totals, mirrored_setups, terms_of
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.tables import checked_families, checked_names, checked_per_job, checked_setups, checked_times
-from conwip_gym.support import Array, choice, whole
+from conwip_gym.support import choice, whole
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Instance:
+class Instance(InstanceFields):
     """A CONWIP line and its backlog. Immutable, and checked once, here.
 
     Args:
@@ -41,19 +42,6 @@ class Instance:
         ValueError: A value is out of range or a table has the wrong shape. The message names the place.
         TypeError: An argument is of the wrong kind altogether.
     """
-
-    times: Array  # (jobs, machines)
-    cards: int | None
-    name: str
-    job_names: tuple[str, ...]
-    machine_names: tuple[str, ...]
-    due: Array | None  # (jobs,)
-    weights: Array | None  # (jobs,)
-    release: Array | None  # (jobs,)
-    setups: Array | None  # (machines, families, families)
-    families: Array | None  # (jobs,)
-    objective: str
-    due_dates: tuple[DueDate | None, ...] | None
 
     def __init__(
         self,
@@ -97,24 +85,6 @@ class Instance:
             check_totals(self)
         if due_times is not None and not has_due.all():
             self.__dict__["due"] = checked_per_job("due", due_or_none(self, fill=terms_of(self).horizon()), jobs)
-
-    @property
-    def jobs(self) -> int:
-        return self.times.shape[0]
-
-    @property
-    def machines(self) -> int:
-        return self.times.shape[1]
-
-    @property
-    def effective_cards(self) -> int:
-        """The cards that can be in use at once: `jobs` if there is no limit, or one that cannot bind."""
-        return self.jobs if self.cards is None else min(self.cards, self.jobs)
-
-    @property
-    def has_due(self) -> Array:
-        """(jobs,) whether each job has a due date."""
-        return self.__dict__["_has_due"]
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, and all others kept. A new `due` drops the labels in `due_dates`.
@@ -160,9 +130,9 @@ class Instance:
         """
         if self.objective != "makespan":
             raise ValueError(f"only the makespan has a mirror image, but the objective is {self.objective}")
-        if self.release is not None and self.release.any():
+        if not self._terms.has_mirror:
             raise ValueError("a line with release times has no mirror image")
-        setups = None if self.setups is None else self.setups[::-1].transpose(0, 2, 1)
+        setups = None if self.setups is None else mirrored_setups(self.setups.transpose(1, 2, 0)).transpose(2, 0, 1)
         return self.replace(times=self.times[:, ::-1], machine_names=self.machine_names[::-1], setups=setups)
 
     @cached_property

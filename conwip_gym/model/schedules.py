@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import fill_heads
 from conwip_gym.model.due_dates import true_due_times
 from conwip_gym.model.evaluation import cost
 from conwip_gym.model.instance import Instance, terms
@@ -84,7 +83,7 @@ class Schedule:
 
 def _setups_along(line: Instance, order: Array) -> Array:
     """(jobs, machines) the set-ups before each position."""
-    times, _, delays, _ = terms(line)
+    times, delays = terms(line).times, terms(line).delays
     if delays is None:
         return np.zeros_like(times)
     families = delays.families[np.append(line.jobs, order)]
@@ -120,9 +119,7 @@ def schedule(line: Instance, sequence: ArrayLike) -> Schedule:
         ValueError: A job is missing, repeated or unknown.
     """
     order = checked_sequence(line, sequence)
-    times, cards, delays, _ = terms(line)
-    heads = np.zeros((line.jobs + 1, line.machines), times.dtype)
-    fill_heads(times, cards, delays, order, heads, 0)
+    cards, delays, heads = line.effective_cards, terms(line).delays, terms(line).heads(order)
     enter, ready = heads[np.maximum(np.arange(line.jobs) + 1 - cards, 0), -1], heads[:-1] + _setups_along(line, order)
     if delays is not None:
         enter = np.maximum(enter, delays.release[order])

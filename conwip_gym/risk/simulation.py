@@ -51,7 +51,7 @@ def simulate(
     if mtbf is not None and line.times.max() / mtbf > _MOST_FAILURES:
         raise ValueError(f"mtbf = {mtbf} is far below the processing times; give it in their unit")
     rng, order = np.random.default_rng(whole("seed", seed, 0)), np.array(plan.sequence)
-    means, cards, delays, charges = terms(line).as_type(np.float64)
+    means, cards, delays, charges, state = terms(line).as_type(np.float64)
     due = true_due_times(line)
     if charges is not None and OBJECTIVES[line.objective].counts_from == "due":
         charges.weights[~line.has_due] = 0  # Random times can pass the time that stands in for a missing due date.
@@ -63,7 +63,7 @@ def simulate(
         if mtbf is not None and mttr is not None:
             _add_repairs(rng, times.reshape(-1), mtbf, mttr)
         leave = np.empty((count, line.jobs))  # By position.
-        _run_each(times, cards, delays, charges, order, np.empty(line.machines), leave, costs[first:])
+        _run_each(times, cards, delays, charges, state, order, np.empty_like(state), leave, costs[first:])
         makespans[first : first + count] = leave[:, -1]
         if due is not None:
             late[order] += is_late(leave, due[order]).sum(axis=0)
@@ -102,7 +102,15 @@ def _add_repairs(rng: np.random.Generator, work: Array, mtbf: float, mttr: float
 
 @kernel
 def _run_each(
-    times: Array, cards: int, delays: Any, charges: Any, sequence: Array, free: Array, leave: Array, costs: Array
+    times: Array,
+    cards: int,
+    delays: Any,
+    charges: Any,
+    first: Array,
+    sequence: Array,
+    scratch: Array,
+    leave: Array,
+    costs: Array,
 ) -> None:
     for run in range(len(times)):
-        costs[run] = sequence_cost(times[run], cards, delays, charges, sequence, free, leave[run])
+        costs[run] = sequence_cost(times[run], cards, delays, charges, first, sequence, scratch, leave[run])

@@ -11,6 +11,7 @@ from conwip_gym.support.checks import (
     whole,
     whole_range,
 )
+from conwip_gym.support.garbage import no_garbage_collection
 from conwip_gym.support.interrupts import on_interrupt
 from conwip_gym.support.limits import MOST_ENVIRONMENTS, MOST_JOBS, MOST_MACHINES, MOST_SAMPLES, check_memory
 from conwip_gym.support.percent import percent_above
@@ -31,6 +32,7 @@ __all__ = [
     "csv_text",
     "digest",
     "exclusive",
+    "no_garbage_collection",
     "not_negative",
     "on_interrupt",
     "percent_above",

@@ -1,9 +1,9 @@
-"""The network of `SequencerPolicy`: one scorer shared by all jobs. `adapters/torch_scorer.py` is its twin."""
+"""The network of `SequencerPolicy`: one scorer shared by all jobs. `adapters/torch_scorer.py` has it in torch."""
 
 from agents.network.scorer.network import Scorer
 from agents.network.scorer.scoring import first_rows
 from agents.network.scorer.subject import Subject
-from agents.network.scorer.value_guide import ValueGuide
+from agents.network.scorer.value_evaluation import ValueEvaluation
 from agents.network.scorer.weights import (
     FAMILY_SHARE,
     FOR_SUMS,
@@ -27,7 +27,7 @@ __all__ = [
     "SHORTLIST",
     "Scorer",
     "Subject",
-    "ValueGuide",
+    "ValueEvaluation",
     "checked_hidden",
     "first_rows",
     "for_features",

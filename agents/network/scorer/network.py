@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from agents.network.scorer.scoring import Scratch, Verdicts, roll_out
+from agents.network.scorer.scoring import Outputs, Scratch, roll_out
 from agents.network.scorer.subject import Subject
-from agents.network.scorer.weights import JOB_FEATURES, Weights, for_features, weight_shapes
+from agents.network.scorer.weights import JOB_FEATURES, ScorerWeights, for_features, weight_shapes
 from conwip_gym.features import States
 from conwip_gym.kernels import LANES
 from conwip_gym.support import Array
@@ -34,8 +34,8 @@ class Scorer:
         return Scorer(for_features(self.named, 1))
 
     @cached_property
-    def weights(self) -> Weights:
-        return Weights.of(self.named)
+    def weights(self) -> ScorerWeights:
+        return ScorerWeights.of(self.named)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the kernels' form of the weights, which depends on the processor."""
@@ -43,15 +43,15 @@ class Scorer:
 
     def play(
         self, subject: Subject, states: States, noise: Array, window: int | None = None, training: bool = False
-    ) -> tuple[Verdicts, Array]:
+    ) -> tuple[Outputs, Array]:
         """Advance every state by `len(noise)` jobs, each the best by log-probability plus noise.
 
         `noise` is (steps, states, SHORTLIST), and every state must have so many jobs left. With a `window`, only so
-        many of the unplaced jobs are looked at. Returns the verdicts and the ranks taken.
+        many of the unplaced jobs are looked at. Returns the outputs and the ranks taken.
         """
         steps, count, _ = noise.shape
         weights = self.for_subject(subject).weights
         scratch = Scratch.of(weights, subject, min(window or subject.jobs, subject.jobs), count)
-        verdicts, ranks = Verdicts.empty(weights, steps * count, training), np.empty((steps, count), np.int64)
-        roll_out(weights, *subject, states, scratch, noise, verdicts, ranks)
-        return verdicts, ranks
+        outputs, ranks = Outputs.empty(weights, steps * count, training), np.empty((steps, count), np.int64)
+        roll_out(weights, *subject, states, scratch, noise, outputs, ranks)
+        return outputs, ranks

@@ -8,9 +8,9 @@ from numba import float32
 
 from agents.network.dense import dense
 from agents.network.scorer.subject import Subject
-from agents.network.scorer.weights import FAMILY_SHARE, FOR_SUMS, MEAN_SETUP, SHORTLIST, Weights, summary_size
+from agents.network.scorer.weights import FAMILY_SHARE, FOR_SUMS, MEAN_SETUP, SHORTLIST, ScorerWeights, summary_size
 from conwip_gym.envs import expected_cost
-from conwip_gym.features import JOBS, MAKESPAN, Lines, States, append, cost_unit, v1, v2
+from conwip_gym.features import JOBS, MAKESPAN, Lines, States, cost_unit, place_at, v1, v2
 from conwip_gym.kernels import (
     LANES,
     aligned,
@@ -44,7 +44,7 @@ class Scratch(NamedTuple):
     scores: Array  # (blocks * 16,) only so many of the unplaced jobs are looked at
 
     @classmethod
-    def of(cls, weights: Weights, subject: Subject, jobs: int, states: int = LANES) -> "Scratch":
+    def of(cls, weights: ScorerWeights, subject: Subject, jobs: int, states: int = LANES) -> "Scratch":
         hidden, blocks = len(weights.context_bias), -(-jobs // LANES)
         shapes = {
             "jobs": (min(states, LANES), blocks, weights.job_features, LANES),
@@ -61,7 +61,7 @@ class Scratch(NamedTuple):
         return cls(rows, **{name: aligned(shape, np.float32) for name, shape in shapes.items()})
 
 
-class Verdicts(NamedTuple):
+class Outputs(NamedTuple):
     """What the network makes of some states."""
 
     positions: Array  # (states, SHORTLIST) where the best jobs stand in the state's order, best first; -1 for none
@@ -72,7 +72,7 @@ class Verdicts(NamedTuple):
     jobs: Array  # (states or 0, SHORTLIST, JOB_FEATURES) kept for training only
 
     @classmethod
-    def empty(cls, weights: Weights, count: int, training: bool = False) -> "Verdicts":
+    def empty(cls, weights: ScorerWeights, count: int, training: bool = False) -> "Outputs":
         return cls(
             positions=np.full((count, SHORTLIST), -1, np.int64),
             log_probs=np.full((count, SHORTLIST), -np.inf, np.float32),
@@ -104,7 +104,7 @@ def _summarise(blocks: Array, count: int, out: Array) -> None:
 
 
 @kernel
-def _score(weights: Weights, blocks: Array, count: int, scratch: Scratch) -> None:
+def _score(weights: ScorerWeights, blocks: Array, count: int, scratch: Scratch) -> None:
     """Score `count` jobs under the steering in `scratch.column`."""
     hidden, first = len(scratch.first), scratch.first
     first_bias, second_bias, output = scratch.column, scratch.column[hidden:], scratch.column[2 * hidden :]
@@ -145,7 +145,9 @@ def _softmax(scores: Array, count: int, chances: Array) -> None:
 
 
 @kernel
-def _choose(weights: Weights, lane: int, placed: int, count: int, scratch: Scratch, out: Verdicts, row: int) -> None:
+def _choose(
+    weights: ScorerWeights, lane: int, placed: int, count: int, scratch: Scratch, out: Outputs, row: int
+) -> None:
     """Shortlist the jobs of the state in `lane`, and leave their expected hidden layer in `scratch.joint`."""
     hidden, column, blocks = len(scratch.first), scratch.column, scratch.jobs[lane]
     positions, log_probs, chances, kept = out.positions[row], out.log_probs[row], scratch.scores, min(count, SHORTLIST)
@@ -186,31 +188,30 @@ def _describe_further(
 
 
 @kernel
-def judge(
-    weights: Weights,
+def evaluate(
+    weights: ScorerWeights,
     lines: Lines,
     fields: Any,
     states: States,
     first: int,
     last: int,
     scratch: Scratch,
-    out: Verdicts,
+    out: Outputs,
     to: int,
 ) -> None:
-    """Judge the states `first` to `last`, each with a job left, into the untouched rows of `out` from `to` on."""
+    """Evaluate the states `first` to `last`, each with a job left, into the untouched rows of `out` from `to` on."""
     for low in range(first, last, LANES):
         lanes, row = min(LANES, last - low), to + low - first
         for lane in range(lanes):
             state, blocks, summary = low + lane, scratch.jobs[lane], out.summary[row + lane]
             count = _candidates(lines, states, state, scratch)
-            table, tile = scratch.rows.rows.table, scratch.rows.rows.tile
-            v1.describe_state(lines, states, state, table, summary, out.bounds[row + lane])
+            v1.describe_state(lines, states, state, scratch.rows.rows, summary, out.bounds[row + lane])
             if fields is not None:
                 _describe_further(lines, fields, states, state, count, scratch.rows, blocks, out.bounds[row + lane])
             else:
                 for block in range((count + LANES - 1) // LANES):
                     position = states.placed[state] + block * LANES
-                    v1.describe_jobs(lines, states, state, position, None, table, tile, blocks[block])
+                    v1.describe_jobs(lines, states, state, position, None, scratch.rows.rows, blocks[block])
             _summarise(blocks, count, summary)
             for index in range(len(summary)):
                 scratch.summary[index, lane] = summary[index]
@@ -229,34 +230,34 @@ def judge(
 
 @kernel
 def roll_out(
-    weights: Weights,
+    weights: ScorerWeights,
     lines: Lines,
     fields: Any,
     states: States,
     scratch: Scratch,
     noise: Array,
-    out: Verdicts,
+    out: Outputs,
     ranks: Array,
 ) -> None:
     """Advance every state by `len(noise)` jobs, each the best by log-probability plus noise (steps, states, SHORTLIST).
 
-    The verdicts go to `out`, step by step, and the ranks taken to `ranks` (steps, states).
+    The outputs go to `out`, step by step, and the ranks taken to `ranks` (steps, states).
     """
     steps, count = ranks.shape
     for step in range(steps):
-        judge(weights, lines, fields, states, 0, count, scratch, out, step * count)
+        evaluate(weights, lines, fields, states, 0, count, scratch, out, step * count)
         for state in range(count):
             log_probs, offsets, best = out.log_probs[step * count + state], noise[step, state], 0
             for rank in range(1, SHORTLIST):
                 if log_probs[rank] + offsets[rank] > log_probs[best] + offsets[best]:
                     best = rank
             ranks[step, state] = best
-            append(lines, states, fields, state, out.positions[step * count + state, best])
+            place_at(lines, states, fields, state, out.positions[step * count + state, best])
 
 
-def first_rows(weights: Weights, subject: Subject) -> Array:
+def first_rows(weights: ScorerWeights, subject: Subject) -> Array:
     """Before any job is placed, each job's features and then the state's."""
-    scratch, verdicts = Scratch.of(weights, subject, subject.jobs, 1), Verdicts.empty(weights, 1)
-    judge(weights, *subject, subject.start(1), 0, 1, scratch, verdicts, 0)
+    scratch, outputs = Scratch.of(weights, subject, subject.jobs, 1), Outputs.empty(weights, 1)
+    evaluate(weights, *subject, subject.start(1), 0, 1, scratch, outputs, 0)
     by_job = scratch.jobs[0].transpose(0, 2, 1).reshape(-1, weights.job_features)[: subject.jobs]
-    return np.hstack([by_job, np.tile(verdicts.summary[0, : v1.STATE_FEATURES], (subject.jobs, 1))])
+    return np.hstack([by_job, np.tile(outputs.summary[0, : v1.STATE_FEATURES], (subject.jobs, 1))])

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conwip_gym import Instance
 from conwip_gym.features import MAKESPAN, Fields, Lines, States, family_count
+from conwip_gym.kernels import COST
+from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
 
@@ -14,12 +15,14 @@ class Subject(NamedTuple):
     fields: Fields | None  # `None` for the plain makespan, and where the scorer knows no other cost.
 
     @classmethod
-    def of(cls, line: Instance, with_fields: bool) -> "Subject":
-        lines = Lines.of(line)
+    def of(cls, line: Terms, objective: str, with_fields: bool) -> "Subject":
+        jobs, machines = line.times.shape
+        lines = Lines.empty(1, jobs, machines)
+        lines.put(0, line)
         if not with_fields:
             return cls(lines, None)
-        fields = Fields.empty(1, line.jobs, line.machines, family_count(line))
-        fields.put(0, line, lines)
+        fields = Fields.empty(1, jobs, machines, family_count(line))
+        fields.put(0, line, objective, lines)
         return cls(lines, fields)
 
     @property
@@ -36,8 +39,8 @@ class Subject(NamedTuple):
     def costs(self, states: States) -> Array:
         """Of whole sequences, in the unit of the normalised reward."""
         if self.fields is None or not self.is_sum:
-            return states.cost / self.lines.unit[0]
-        return states.cost / (self.lines.unit[0] * (self.fields.weights.mean() or 1))
+            return states.schedule[:, COST] / self.lines.unit[0]
+        return states.schedule[:, COST] / (self.lines.unit[0] * (self.fields.weights.mean() or 1))
 
     def stakes(self, placed: Array | int) -> Array:
         """What the network's value is multiplied by. A delay costs a sum once for each job that is left."""

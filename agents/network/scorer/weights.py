@@ -10,7 +10,7 @@ from conwip_gym.features import v1, v2
 from conwip_gym.kernels import LANES
 from conwip_gym.support import Array, whole
 
-SHORTLIST = 8  # Sampling, the beam and the refining stage consider this many of the best-scored jobs.
+SHORTLIST = 8  # Sampling, the beam and REINFORCE consider this many of the best-scored jobs.
 FURTHER_NAMES = v2.NAMES[v1.FEATURES :]
 # By the version of the features. All further columns of version 2 count as a job's, after those of version 1.
 JOB_FEATURES = {1: v1.JOB_FEATURES, 2: v1.JOB_FEATURES + len(FURTHER_NAMES)}
@@ -69,7 +69,7 @@ def weight_shapes(hidden: int, features: int) -> dict[str, tuple[int, ...]]:
     return {**{f"{name}.weight": shape for name, shape in matrices.items()}, **biases}
 
 
-class Weights(NamedTuple):
+class ScorerWeights(NamedTuple):
     context: Array
     steer: Array
     first: Array
@@ -85,7 +85,7 @@ class Weights(NamedTuple):
         return self.first.shape[1]
 
     @classmethod
-    def of(cls, named: Mapping[str, Array]) -> "Weights":
+    def of(cls, named: Mapping[str, Array]) -> "ScorerWeights":
         panels = [as_panels(named[f"{name}.weight"]) for name in ("context", "steer", "first", "second", "critic")]
         biases = [named[f"{name}.bias"].copy() for name in ("context", "steer", "critic")]
         return cls._make([*panels, *biases, np.append(named["value.weight"], named["value.bias"])])

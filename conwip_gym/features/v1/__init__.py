@@ -16,7 +16,8 @@ from conwip_gym.features.v1.names import (
     STATE_FEATURES,
     TABLE_COLUMNS,
 )
-from conwip_gym.features.v1.rows import RowScratch, begin_rows, write_block, write_rows
+from conwip_gym.features.v1.rows import begin_rows, write_block, write_rows
+from conwip_gym.features.v1.scratch import RowScratch
 from conwip_gym.features.v1.whole_line import describe_state, soft
 
 __all__ = [

@@ -5,10 +5,12 @@ from typing import Any
 
 from numba import float32
 
-from conwip_gym.features.state import Lines, States, size_of
+from conwip_gym.features.lines import Lines, size_of
+from conwip_gym.features.states import States
 from conwip_gym.features.v1.names import JOB, LIMIT, LINE, MACHINE, SEGMENTS
+from conwip_gym.features.v1.scratch import RowScratch
 from conwip_gym.features.v1.whole_line import segment_end
-from conwip_gym.kernels import LANES, kernel, load, maximum, minimum, splat, store, transpose
+from conwip_gym.kernels import LANES, Lanes, kernel, load, maximum, minimum, operate, splat, store, transpose, vector_at
 from conwip_gym.support import Array
 
 _SAFE_GAP = 1.5  # A machine may starve if the job keeps it busy for less than this many mean times of the one before.
@@ -26,28 +28,31 @@ def squash(x: Any) -> Any:
 
 
 @kernel
-def _gather(scaled: Array, order: Array, position: int, jobs: int, machine: int, tile: Array) -> None:
-    """Fill `tile` (16, 16) with the times of the 16 jobs on the 16 machines from `machine`, a machine a row."""
-    for lane in range(LANES):
-        job = order[min(position + lane, jobs - 1)]
-        store(tile, lane * LANES, load(scaled, job * scaled.shape[1] + machine))
-    transpose(tile, 0, tile, 0)
+def _gather_times(lines: Lines, states: States, state: int, position: int, out: Array) -> None:
+    """Fill `out` (machines in whole vectors, 16) for the 16 jobs from `position` of the state's order."""
+    line, order = states.line[state], states.order[state]
+    (jobs, machines, _), scaled = size_of(lines, line), lines.scaled[line]
+    for machine in range(0, machines, LANES):
+        for lane in range(LANES):
+            job = order[min(position + lane, jobs - 1)]
+            store(out, (machine + lane) * LANES, load(scaled, job * scaled.shape[1] + machine))
+        transpose(out, machine * LANES, out, machine * LANES)
 
 
 @kernel
 def describe_jobs(
-    lines: Lines, states: States, state: int, position: int, holdups: Any, table: Array, tile: Array, out: Array
+    lines: Lines, states: States, state: int, position: int, delays: Any, scratch: RowScratch, out: Array
 ) -> None:
-    """Fill `out` (JOB_FEATURES, 16) for the 16 jobs from `position` of the state's order.
+    """Fill `out` (JOB_FEATURES, 16) for the 16 jobs from `position` of the state's order, after `describe_state`.
 
-    Lanes past the last job repeat it. `table` comes from `describe_state`; `tile` is (16, 16) float32 scratch. This is
-    one function so that its sums stay in registers. The factors at its end bring each column to a similar spread.
+    Lanes past the last job repeat it. This is one function so that its sums stay in registers. The factors at its end
+    bring each column to a similar spread.
 
-    `holdups` is `None`, or (machines + 2, 16): the jobs' set-ups on each machine, their waits for release, and a row
-    that gets their finish times.
+    `delays` is `None`, or (machines + 1, 16): the jobs' set-ups on each machine, and then their waits for release.
     """
-    line = states.line[state]
-    jobs, machines, _ = size_of(lines, line)
+    machines, table = size_of(lines, states.line[state])[1], scratch.table
+    _gather_times(lines, states, state, position, scratch.times)
+    times = Lanes(scratch.times, 0, LANES)
     whole_line = table[machines]
     zero = splat(out, 0)
     clock = first_time = time = idle = zero
@@ -56,24 +61,22 @@ def describe_jobs(
     growth = spread = behind = most_behind = most_ahead = starving = starving_loaded = waits = zero
     segment_idle = segment_wait = segment_time = segment_queue = zero
     first, share, mean_time, ahead = 0, float32(1), float32(0), float32(0)
-    if holdups is not None:
-        clock = load(holdups, machines * LANES)
+    if delays is not None:
+        clock = vector_at(delays, machines)
     for segment in range(SEGMENTS):
         end = segment_end(segment, machines)
         if first < end:  # With fewer machines than segments, an empty segment repeats the one before.
             segment_idle = segment_wait = segment_time = segment_queue = zero
             share = float32(1) / float32(end - first)
         for machine in range(first, end):
-            if machine % LANES == 0:
-                _gather(lines.scaled[line], states.order[state], position, jobs, machine, tile)
             row = table[machine]
-            free, critical, loaded = row[MACHINE.free], row[MACHINE.critical], row[MACHINE.loaded]
-            time = load(tile, machine % LANES * LANES)
-            start = maximum(clock, free)
-            if holdups is not None:
-                start = maximum(clock, free + load(holdups, machine * LANES))
-            idle, wait = start - free, start - clock
-            clock = start + time
+            critical, loaded = row[MACHINE.critical], row[MACHINE.loaded]
+            if delays is not None:
+                start, finish = operate(clock, scratch.free, Lanes(delays, 0, LANES), times, machine)
+            else:
+                start, finish = operate(clock, scratch.free, None, times, machine)
+            time, idle, wait = vector_at(scratch.times, machine), start - scratch.free[machine], start - clock
+            clock = finish
             if machine == 0:
                 first_time = time
                 follower = next_start = maximum(clock, whole_line[LINE.next_card])
@@ -105,8 +108,7 @@ def describe_jobs(
         put(out, JOB.wait_0 + segment, squash(segment_wait))
         put(out, JOB.time_0 + segment, segment_time * math.sqrt(share))
         put(out, JOB.next_queue_0 + segment, squash(segment_queue * share - next_start) * 0.5)
-    if holdups is not None:
-        store(holdups, (machines + 1) * LANES, clock)
+    store(scratch.leaves, 0, clock)
 
     per_critical, per_loaded = whole_line[LINE.per_critical], whole_line[LINE.per_loaded]
     per_machine = float32(1) / float32(machines)

@@ -1,6 +1,6 @@
 """The columns of a row, and of the table that the two halves of the calculation share."""
 
-from conwip_gym.features.columns import numbered
+from conwip_gym.kernels import numbered
 
 LIMIT = 10.0  # Every feature lies within plus and minus this.
 SEGMENTS = 5
@@ -33,7 +33,6 @@ BOUND, BOUNDS = numbered(*_BOUND_NAMES), len(_BOUND_NAMES)
 
 # The table has a row for each machine:
 _MACHINE_NAMES = (
-    "free",  # How long after the next job's start the machine is free.
     "mean",  # The mean time of the unplaced jobs on it,
     "ahead",  # and on all machines before it.
     "slack",  # How far its bound lies below the largest.

@@ -1,29 +1,15 @@
 """The features as an observation: one row a job."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from conwip_gym.features.state import Lines, States, size_of
+from conwip_gym.features.lines import Lines, size_of
+from conwip_gym.features.states import States
 from conwip_gym.features.v1.jobs import describe_jobs
-from conwip_gym.features.v1.names import BOUNDS, FEATURES, JOB_FEATURES, STATE_FEATURES, TABLE_COLUMNS
+from conwip_gym.features.v1.names import FEATURES, JOB_FEATURES, STATE_FEATURES
+from conwip_gym.features.v1.scratch import BLOCK_FEATURES, RowScratch
 from conwip_gym.features.v1.whole_line import describe_state
-from conwip_gym.kernels import LANES, aligned, kernel, load, padded, store, transpose
+from conwip_gym.kernels import LANES, kernel, load, store, transpose
 from conwip_gym.support import Array
-
-_BLOCK_FEATURES = padded(JOB_FEATURES)  # The first state features share a vector with the job's last.
-
-
-class RowScratch(NamedTuple):
-    table: Array  # (machines + 1, TABLE_COLUMNS)
-    tile: Array  # (16, 16)
-    block: Array  # (2, _BLOCK_FEATURES, 16) a feature a vector; then, 16 features at a time, a job a vector
-    shared: Array  # (STATE_FEATURES + BOUNDS,)
-
-    @classmethod
-    def of(cls, machines: int) -> "RowScratch":
-        shapes = (machines + 1, TABLE_COLUMNS), (LANES, LANES), (2, _BLOCK_FEATURES, LANES), (STATE_FEATURES + BOUNDS,)
-        return cls._make(aligned(shape, np.float32) for shape in shapes)
 
 
 @kernel
@@ -36,8 +22,8 @@ def begin_rows(lines: Lines, states: States, state: int, scratch: RowScratch, wi
     for offset in range(jobs * width, len(out), LANES):
         store(out, offset, 0)
     if placed < jobs:
-        describe_state(lines, states, state, scratch.table, scratch.shared, scratch.shared[STATE_FEATURES:])
-        for feature in range(JOB_FEATURES, _BLOCK_FEATURES):
+        describe_state(lines, states, state, scratch, scratch.shared, scratch.shared[STATE_FEATURES:])
+        for feature in range(JOB_FEATURES, BLOCK_FEATURES):
             store(scratch.block, feature * LANES, scratch.shared[feature - JOB_FEATURES])
     return placed < jobs
 
@@ -48,15 +34,15 @@ def write_block(
 ) -> None:
     """Write the rows of the 16 jobs from `position` of the state's order."""
     jobs, block, turned = size_of(lines, states.line[state])[0], scratch.block[0], scratch.block[1]
-    describe_jobs(lines, states, state, position, holdups, scratch.table, scratch.tile, block)
-    for feature in range(0, _BLOCK_FEATURES, LANES):
+    describe_jobs(lines, states, state, position, holdups, scratch, block)
+    for feature in range(0, BLOCK_FEATURES, LANES):
         transpose(block, feature * LANES, turned, feature * LANES)
     last_features = load(scratch.shared, STATE_FEATURES - LANES)
     for lane in range(min(LANES, jobs - position)):
         row = states.order[state, position + lane] * width
-        for feature in range(0, _BLOCK_FEATURES, LANES):
+        for feature in range(0, BLOCK_FEATURES, LANES):
             store(out, row + feature, load(turned, (feature + lane) * LANES))
-        store(out, row + _BLOCK_FEATURES, last_features)
+        store(out, row + BLOCK_FEATURES, last_features)
 
 
 @kernel

@@ -4,9 +4,11 @@ import math
 
 from numba import float64
 
-from conwip_gym.features.state import Lines, States, next_start, size_of
+from conwip_gym.features.lines import Lines, size_of
+from conwip_gym.features.states import States, next_start
 from conwip_gym.features.v1.names import BOUND, HEADWAYS, LINE, MACHINE, SEGMENTS, STATE
-from conwip_gym.kernels import kernel
+from conwip_gym.features.v1.scratch import RowScratch
+from conwip_gym.kernels import FREE, NEXT_CARD, kernel
 from conwip_gym.support import Array
 
 
@@ -23,7 +25,7 @@ def segment_end(segment: int, machines: int) -> int:
 
 @kernel
 def _bound_machines(
-    free: Array, work: Array, machines: int, left: int, now: float, scale: float, table: Array
+    free: Array, work: Array, machines: int, left: int, now: float, scale: float, scratch: RowScratch
 ) -> tuple[float, float, float]:
     """A machine's bound is when it is free, its work left, and the mean job's way from there to the end of the line.
 
@@ -32,9 +34,9 @@ def _bound_machines(
     per_job, per_machine = scale / left, 1 / machines
     ahead, largest, mean = 0.0, -math.inf, 0.0
     for machine in range(machines):
-        row = table[machine]
+        row = scratch.table[machine]
         free_in, mean_time = (free[machine] - now) * scale, work[machine] * per_job
-        row[MACHINE.free], row[MACHINE.mean], row[MACHINE.ahead] = free_in, mean_time, ahead
+        scratch.free[machine], row[MACHINE.mean], row[MACHINE.ahead] = free_in, mean_time, ahead
         done = max(free_in, ahead * 0.5) + work[machine] * scale
         ahead += mean_time
         row[MACHINE.slack] = done - ahead
@@ -116,16 +118,17 @@ def _describe_slack(machines: int, reach: float, table: Array, out: Array) -> No
 
 
 @kernel
-def describe_state(lines: Lines, states: States, state: int, table: Array, out: Array, bounds: Array) -> None:
-    """Fill `table` (machines + 1, TABLE_COLUMNS), `out` (STATE_FEATURES,) and `bounds`, while a job is left."""
+def describe_state(lines: Lines, states: States, state: int, scratch: RowScratch, out: Array, bounds: Array) -> None:
+    """Fill `scratch.table`, `scratch.free`, `out` (STATE_FEATURES,) and `bounds`, while a job is left."""
     line, placed = states.line[state], states.placed[state]
     jobs, machines, cards = size_of(lines, line)
-    free, returns = states.free[state], states.returns[state]
-    left, scale, card = jobs - placed, 1 / lines.unit[line], placed % cards
+    schedule, table = states.schedule[state], scratch.table
+    free, returns = schedule[FREE:], schedule[FREE + machines :]
+    left, scale, card = jobs - placed, 1 / lines.unit[line], int(schedule[NEXT_CARD])
     now = next_start(lines, states, state)
     reach = 0.5 + 0.5 * math.sqrt(left)  # How much slack the jobs left could still use up by chance.
 
-    way, largest, mean = _bound_machines(free, states.work[state], machines, left, now, scale, table)
+    way, largest, mean = _bound_machines(free, states.work[state], machines, left, now, scale, scratch)
     loaded_slack, critical_place = _weigh_machines(machines, largest, reach, table)
     usable = min(cards, left)
     waits, squares = _follow_cards(returns, cards, card, usable - 1 if cards < jobs else 0, now, scale, out)

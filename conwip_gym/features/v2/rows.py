@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conwip_gym.features.columns import numbered
-from conwip_gym.features.fields import FROM_DUE, FROM_RELEASE, Fields
-from conwip_gym.features.state import Lines, States, last_job, next_start, size_of
+from conwip_gym.features.lines import FROM_DUE, FROM_RELEASE, Fields, Lines, size_of
+from conwip_gym.features.states import States, next_start
 from conwip_gym.features.v1 import FEATURES as V1_FEATURES
 from conwip_gym.features.v1 import (
     JOB_FEATURES,
@@ -18,7 +17,7 @@ from conwip_gym.features.v1 import (
 )
 from conwip_gym.features.v1 import NAMES as V1_NAMES
 from conwip_gym.features.v1 import RowScratch as V1Scratch
-from conwip_gym.kernels import LANES, aligned, fill, kernel
+from conwip_gym.kernels import FAMILY, FREE, LANES, aligned, fill, kernel, numbered
 from conwip_gym.support import Array
 
 _JOB_NAMES = (
@@ -43,14 +42,14 @@ _LONGEST = 1e9  # In mean processing times. Cut off here, no sum overflows a flo
 
 class RowScratch(NamedTuple):
     rows: V1Scratch
-    holdups: Array  # (machines + 2, 16) as `v1.describe_jobs` takes it
+    delays: Array  # (machines + 1, 16) as `v1.describe_jobs` takes it
     more: Array  # (16,) the further columns of one job
     families: Array  # (3, families + 1) how many unplaced jobs each has, and its summed set-ups before and after them
 
     @classmethod
     def of(cls, machines: int, families: int) -> "RowScratch":
-        holdups, more = aligned((machines + 2, LANES), np.float32), aligned((LANES,), np.float32)
-        return cls(V1Scratch.of(machines), holdups, more, np.zeros((3, families + 1)))
+        delays, more = aligned((machines + 1, LANES), np.float32), aligned((LANES,), np.float32)
+        return cls(V1Scratch.of(machines), delays, more, np.zeros((3, families + 1)))
 
 
 @kernel
@@ -92,7 +91,7 @@ def describe_backlog(lines: Lines, states: States, fields: Fields, state: int, s
         total += weights[job]
         if position >= placed:
             remaining += weights[job]
-            late += _zero_hour(states, fields, state, job) < states.free[state, machines - 1]
+            late += _zero_hour(states, fields, state, job) < states.schedule[state, FREE + machines - 1]
     more[_MORE.is_flow_time] = fields.cost_kind[line] == FROM_RELEASE
     more[_MORE.is_tardiness] = fields.cost_kind[line] == FROM_DUE
     more[_MORE.late_share] = late / left
@@ -104,11 +103,11 @@ def describe_backlog(lines: Lines, states: States, fields: Fields, state: int, s
 
 
 @kernel
-def _gather_holdups(lines: Lines, states: States, fields: Fields, state: int, position: int, out: Array) -> None:
+def _gather_delays(lines: Lines, states: States, fields: Fields, state: int, position: int, out: Array) -> None:
     line = states.line[state]
     jobs, machines, _ = size_of(lines, line)
     families, scale, now = fields.families[line], 1 / lines.unit[line], next_start(lines, states, state)
-    setups = fields.setups[line, families[last_job(states, state)]]
+    setups = fields.setups[line, int(states.schedule[state, FAMILY])]
     for lane in range(min(LANES, jobs - position)):
         job = states.order[state, position + lane]
         row = setups[families[job]]
@@ -129,26 +128,26 @@ def _describe_job(
     scratch: RowScratch,
 ) -> None:
     """Write the further columns of the job that `v1.describe_jobs` has just had in `lane`."""
-    line, holdups, table, more = states.line[state], scratch.holdups, scratch.rows.table, scratch.more
+    line, delays, table, more = states.line[state], scratch.delays, scratch.rows.table, scratch.more
     jobs, machines, _ = size_of(lines, line)
     left, family = jobs - states.placed[state], fields.families[line, job]
     setup, loaded_setup, loaded, work = 0.0, 0.0, 0.0, 0.0
     for machine in range(machines):
-        setup += holdups[machine, lane]
-        loaded_setup += holdups[machine, lane] * table[machine, MACHINE.loaded]
+        setup += delays[machine, lane]
+        loaded_setup += delays[machine, lane] * table[machine, MACHINE.loaded]
         loaded += table[machine, MACHINE.loaded]
         work += lines.scaled[line, job, machine]
     per_other, weight = 1 / max(left - 1, 1), fields.weights[line, job] / mean_weight
     zero_hour = min(
         (_zero_hour(states, fields, state, job) - next_start(lines, states, state)) / lines.unit[line], _LONGEST
     )
-    margin = zero_hour - holdups[machines + 1, lane]
+    margin = zero_hour - scratch.rows.leaves[lane]
     more[_MORE.setup] = soft(setup, 1.0 * machines)
     more[_MORE.setup_loaded] = soft(loaded_setup, loaded)
     more[_MORE.setup_before] = soft(scratch.families[1, family] * per_other, 1.0)
     more[_MORE.setup_after] = soft(scratch.families[2, family] * per_other, 1.0)
     more[_MORE.family_share] = (scratch.families[0, family] - 1) * per_other
-    more[_MORE.release_wait] = soft(1.0 * holdups[machines, lane], 2.0)
+    more[_MORE.release_wait] = soft(1.0 * delays[machines, lane], 2.0)
     more[_MORE.weight] = soft(weight, 1.0)
     more[_MORE.weight_per_work] = soft(weight * machines, work + 0.01)
     more[_MORE.margin] = soft(margin, 4.0)
@@ -169,8 +168,8 @@ def describe_block(
 ) -> None:
     """`v1.describe_jobs` with the further columns below. It needs `scratch.rows.table` and `describe_backlog`."""
     count = min(LANES, size_of(lines, states.line[state])[0] - position)
-    _gather_holdups(lines, states, fields, state, position, scratch.holdups)
-    describe_jobs(lines, states, state, position, scratch.holdups, scratch.rows.table, scratch.rows.tile, out)
+    _gather_delays(lines, states, fields, state, position, scratch.delays)
+    describe_jobs(lines, states, state, position, scratch.delays, scratch.rows, out)
     for lane in range(count):
         _describe_job(lines, states, fields, state, states.order[state, position + lane], lane, mean_weight, scratch)
         for column in range(len(scratch.more)):
@@ -188,8 +187,8 @@ def write_rows(lines: Lines, states: States, fields: Fields, state: int, scratch
         return
     mean_weight = describe_backlog(lines, states, fields, state, scratch)
     for position in range(states.placed[state], jobs, LANES):
-        _gather_holdups(lines, states, fields, state, position, scratch.holdups)
-        write_block(lines, states, state, position, scratch.holdups, scratch.rows, FEATURES, out)
+        _gather_delays(lines, states, fields, state, position, scratch.delays)
+        write_block(lines, states, state, position, scratch.delays, scratch.rows, FEATURES, out)
         for lane in range(min(LANES, jobs - position)):
             job = states.order[state, position + lane]
             _describe_job(lines, states, fields, state, job, lane, mean_weight, scratch)

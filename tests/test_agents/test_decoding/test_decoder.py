@@ -8,8 +8,8 @@ import baselines
 from conwip_gym import Instance, generate
 
 AGENT, FIRST = agents.load(), agents.load("first")
-POLICY = agents.Agent(AGENT._model.scorer.named)  # Without its guide.
-each_kind = pytest.mark.parametrize("agent", [AGENT, POLICY], ids=["guide", "policy"])
+POLICY = agents.Agent(AGENT._model.scorer.named)  # Without its Q-networks.
+each_kind = pytest.mark.parametrize("agent", [AGENT, POLICY], ids=["q-network", "policy"])
 LINE = generate(30, 10, 6, seed=0)
 
 
@@ -60,7 +60,7 @@ def test_one_pass_beats_conwip_neh_on_every_cost(fields):
     assert ours < 0.99 * theirs
 
 
-def test_the_learned_guide_beats_the_hand_made_one_at_equal_width():
+def test_the_q_network_beats_the_heuristic_evaluation_at_equal_width():
     unseen = [generate(50, 10, 7, seed=seed) for seed in range(8)]
     learned = sum(AGENT.solve(line, beam=16).cost for line in unseen)
     assert learned < 0.99 * sum(baselines.solve(line, "beam", width=16).cost for line in unseen)
@@ -160,5 +160,5 @@ def test_a_prefix_stays_first(agent, options, fixed):
     greedy = agent.solve(LINE)
     again = agent.solve(LINE, prefix=greedy.sequence[:fixed], **options)
     assert again.sequence[:fixed] == greedy.sequence[:fixed]
-    assert options or agent is AGENT or again.sequence == greedy.sequence  # The guide then builds from one end.
+    assert options or agent is AGENT or again.sequence == greedy.sequence  # The Q-network then builds from one end.
     assert agent.solve(LINE, prefix=[7, 3], **options).sequence[:2] == [7, 3]

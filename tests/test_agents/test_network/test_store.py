@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import agents
-from agents.network.guide import Walk
+from agents.network.q_network import Rollout
 from baselines.core import Problem
 from conwip_gym import generate
 
@@ -45,10 +45,10 @@ def test_an_agent_is_written_in_the_lowest_format_that_holds_it(tmp_path):
         assert sum(file.stat().st_size for file in (tmp_path / name).iterdir()) < 5e6
 
 
-def test_a_guide_of_format_2_gives_the_keys_that_it_gave():
+def test_a_q_network_of_format_2_gives_the_q_values_that_it_gave():
     agent = agents.load(Path(__file__).parent / "samples" / "format-2")
-    walk = Walk(agent._model.guides["guide"].weights, Problem.of(generate(8, 4, 3, seed=0)))
-    np.testing.assert_allclose(walk.shortlists(walk.root, 8).keys[0], agent.info["first_keys"], atol=1e-4)
+    rollout = Rollout(agent._model.q_networks["guide"], Problem.of(generate(8, 4, 3, seed=0)))
+    np.testing.assert_allclose(rollout.shortlists(rollout.root, 8).q_values[0], agent.info["first_keys"], atol=1e-4)
 
 
 def test_a_folder_with_the_name_of_a_shipped_agent_is_not_passed_over(tmp_path, monkeypatch):

@@ -13,14 +13,14 @@ PRODUCTS = generate(8, 8, seed=0, family="skewed").times
 LINES = [Instance(np.random.default_rng(seed).choice(PRODUCTS, 30), 5) for seed in range(40)]
 
 
-def with_a_blurred_guide():
-    """The shipped guide leaves too little to gain in a dozen updates."""
+def with_a_blurred_q_network():
+    """The shipped Q-network leaves too little to gain in a dozen updates."""
     named, rng = agents.load()._model.named, np.random.default_rng(0)
     noise = {name: 0.03 * rng.standard_normal(x.shape, np.float32) * ("guide" in name) for name, x in named.items()}
     return agents.Agent({name: x + noise[name] for name, x in named.items()})
 
 
-@pytest.mark.parametrize("start", [lambda: agents.load("first"), with_a_blurred_guide], ids=["policy", "guide"])
+@pytest.mark.parametrize("start", [lambda: agents.load("first"), with_a_blurred_q_network], ids=["policy", "q-network"])
 def test_fine_tuning_begins_as_the_agent_gains_on_held_out_lines_and_resumes_by_itself(tmp_path, start):
     shipped = start()
     tuned = agents.train(tmp_path, start=shipped, lines=LINES, steps=40_000)

@@ -28,6 +28,16 @@ def test_neh_builds_without_cards_and_decimal_ties_stay_ties():
     assert solve(Instance(line.times / 10, 3)).sequence == solve(line).sequence
 
 
+@given(any_lines(12, 4).filter(lambda line: line.jobs > 3))
+def test_conwip_neh_equals_the_plain_way_after_a_prefix(line):
+    first = {"makespan": "lpt", "flow-time": "wspt", "tardiness": "edd"}[line.objective]
+    sequence = prefix = [2, 0, 1]
+    for job in solve(line, first, prefix=prefix).sequence[3:]:
+        tries = ([*sequence[:k], job, *sequence[k:]] for k in range(3, len(sequence) + 1))
+        sequence = min(tries, key=lambda partial: (value(line, partial), span(line, partial)))
+    assert solve(line, "conwip-neh", prefix=prefix).sequence == sequence
+
+
 @settings(max_examples=150)
 @given(any_lines(22, 3))
 def test_conwip_neh_equals_the_plain_way_for_every_mix_of_fields(line):
@@ -51,6 +61,6 @@ def test_swaps_in_lanes_equal_plain_evaluation(line):
             swapped[[k, k + distance]] = swapped[[k + distance, k]]
             tries.append((value(line, swapped) * problem.conversion.scale, span(line, swapped), k))
         least, _, position = min(tries)
-        arguments = problem.times, problem.cards, problem.delays, layout, line.jobs, distance
+        arguments = problem.terms, layout, line.jobs, distance
         assert best_move(*arguments, int(least)) == (position, least)
         assert best_move(*arguments, int(least) - 1)[0] == -1

@@ -5,7 +5,7 @@ from oracle import lines, span
 
 from baselines.core.problem import Problem
 from baselines.search.lane_delays import LaneDelays
-from baselines.search.moves import Lanes, best_moves
+from baselines.search.moves import Reinsertions, best_moves
 from conwip_gym import generate
 
 
@@ -17,9 +17,18 @@ from conwip_gym import generate
 def test_vector_moves_equal_plain_evaluation(line):
     problem, sequence = Problem.of(line), np.random.default_rng(0).permutation(line.jobs)
     for latest in (False, True):
-        lanes = Lanes.of(problem)
+        lanes = Reinsertions.of(problem)
         lanes.moves[0] = np.arange(16) % line.jobs
-        best_moves(problem.times, problem.cards, problem.delays, sequence, lanes, LaneDelays.of(problem), latest)
+        best_moves(
+            problem.times,
+            problem.cards,
+            problem.delays,
+            problem.terms.first,
+            sequence,
+            lanes,
+            LaneDelays.of(problem),
+            latest,
+        )
         for source, shortest, target in lanes.moves.T[: line.jobs]:
             places = [k for k in range(line.jobs) if k != source][:: -1 if latest else 1]
             spans = {k: span(line, np.insert(np.delete(sequence, source), k, sequence[source])) for k in places}
@@ -27,17 +36,18 @@ def test_vector_moves_equal_plain_evaluation(line):
 
 
 @pytest.mark.parametrize("fixed", range(1, 6))
+@pytest.mark.parametrize("cards", [1, 2, 3, 6, None])
 @pytest.mark.parametrize("fields", [{}, {"setups": 30, "release": 0.4}])
-def test_moves_use_every_place_after_the_prefix_and_none_within_it(fixed, fields):
+def test_moves_use_every_place_after_a_prefix(fixed, cards, fields):
     targets = set()
-    for line in (generate(8, 3, 3, seed=seed, **fields) for seed in range(10)):
-        problem, sequence = Problem.of(line, np.arange(fixed)), np.arange(8)
-        lanes = Lanes.of(problem)
-        lanes.moves[0] = fixed + np.arange(16) % (8 - fixed)
-        best_moves(problem.times, problem.cards, problem.delays, sequence, lanes, LaneDelays.of(problem), False)
-        for source, shortest, target in lanes.moves.T:
-            places = [k for k in range(fixed, 8) if k != source]
-            spans = {k: span(line, np.insert(np.delete(sequence, source), k, source)) for k in places}
-            assert (target, shortest) == min(spans.items(), key=lambda item: item[1])
+    for line in (generate(8, 5, cards, seed=seed, **fields) for seed in range(6)):
+        problem, rest = Problem.of(line, np.arange(fixed)), np.arange(fixed, 8)
+        lanes, (times, _, delays, _, first) = Reinsertions.of(problem), problem.terms
+        lanes.moves[0] = np.arange(16) % len(rest)
+        best_moves(times, problem.cards, delays, first, rest, lanes, LaneDelays.of(problem), False)
+        for source, shortest, target in lanes.moves.T[: len(rest)]:
+            moved = {k: np.insert(np.delete(rest, source), k, rest[source]) for k in range(len(rest)) if k != source}
+            spans = {k: span(line, [*range(fixed), *order]) for k, order in moved.items()}
+            assert (target, shortest + problem.conversion.offset) == min(spans.items(), key=lambda item: item[1])
             targets.add(target)
-    assert min(targets) == fixed
+    assert min(targets) == 0

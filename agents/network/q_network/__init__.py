@@ -1,0 +1,45 @@
+"""The Q-network: the final cost that each action of a partial sequence is expected to lead to.
+
+`definition.py` defines it for NumPy and torch. The kernels compute the same values for a search.
+"""
+
+from agents.network.q_network.definition import NUMPY, Backend, ContextOutputs, q_values, recurrent_layer
+from agents.network.q_network.layout import (
+    CAP,
+    CHANNEL_PROFILES,
+    CHANNEL_WEIGHTS,
+    STORED_NAMES,
+    WITH_BIAS,
+    InputCounts,
+    Widths,
+    embedded,
+    layout_of,
+)
+from agents.network.q_network.rollout import Rollout, exists
+from agents.network.q_network.specialists import GENERAL_NETWORK, NETWORK_NAMES, network_for
+from agents.network.q_network.steps import Trajectory
+from agents.network.q_network.weights import QNetwork
+
+__all__ = [
+    "CAP",
+    "CHANNEL_PROFILES",
+    "CHANNEL_WEIGHTS",
+    "GENERAL_NETWORK",
+    "NETWORK_NAMES",
+    "NUMPY",
+    "STORED_NAMES",
+    "WITH_BIAS",
+    "Backend",
+    "ContextOutputs",
+    "InputCounts",
+    "QNetwork",
+    "Rollout",
+    "Trajectory",
+    "Widths",
+    "embedded",
+    "exists",
+    "layout_of",
+    "network_for",
+    "q_values",
+    "recurrent_layer",
+]

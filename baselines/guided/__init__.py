@@ -1,3 +1,0 @@
-"""The beam search with a hand-made guide."""
-
-__all__ = []

@@ -1,0 +1,61 @@
+"""The fields of an instance, apart from the checks and the methods that are built on them."""
+
+import datetime
+from dataclasses import dataclass
+
+from conwip_gym.support import Array, not_negative
+
+
+@dataclass(frozen=True)
+class DueDate:
+    """The calendar date on which a job is due. It is a label for reports, and changes no cost.
+
+    Attributes:
+        date: A `datetime.date` for a whole day, or a `datetime.datetime` on the plant's clock.
+        overdue: The working time from that date to the start of the plan; 0 unless the date lies before the start.
+    """
+
+    date: datetime.date
+    overdue: float = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.date, datetime.date):
+            raise TypeError(f"a DueDate needs a date or a datetime, not {self.date!r}")
+        not_negative("overdue", self.overdue)
+        object.__setattr__(self, "overdue", float(self.overdue) if self.overdue % 1 else int(self.overdue))
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class InstanceFields:
+    """The base of `Instance`, which documents each field. The modules that `Instance` uses depend on this alone."""
+
+    times: Array  # (jobs, machines)
+    cards: int | None
+    name: str
+    job_names: tuple[str, ...]
+    machine_names: tuple[str, ...]
+    due: Array | None  # (jobs,)
+    weights: Array | None  # (jobs,)
+    release: Array | None  # (jobs,)
+    setups: Array | None  # (machines, families, families)
+    families: Array | None  # (jobs,)
+    objective: str
+    due_dates: tuple[DueDate | None, ...] | None
+
+    @property
+    def jobs(self) -> int:
+        return self.times.shape[0]
+
+    @property
+    def machines(self) -> int:
+        return self.times.shape[1]
+
+    @property
+    def effective_cards(self) -> int:
+        """The cards that can be in use at once: `jobs` if there is no limit, or one that cannot bind."""
+        return self.jobs if self.cards is None else min(self.cards, self.jobs)
+
+    @property
+    def has_due(self) -> Array:
+        """(jobs,) whether each job has a due date."""
+        return self.__dict__["_has_due"]
