@@ -27,7 +27,7 @@ def test_exact_equals_enumeration_and_the_bound_lies_below(line):
 def prove(line, method, **options):
     """From a poor start, so that the prover itself must find the optimum."""
     module = "branch_and_bound" if method == "exact" else "cp_sat"
-    with mock.patch(f"baselines.exact.{module}.iterated_greedy", lambda problem, _: np.arange(len(problem.times))):
+    with mock.patch(f"baselines.exact.{module}.iterated_greedy", lambda problem, _: problem.unplaced):
         return solve(line, method, **options)
 
 

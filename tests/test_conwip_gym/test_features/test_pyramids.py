@@ -22,7 +22,8 @@ def rises(pyramid, rank, times):
 @pytest.mark.parametrize(("turn", "placed"), [(0, 1), (0, 4), (3, 5), (4, 10)])
 def test_all_eight_pyramids_have_their_true_makespans(cards, turn, placed):
     """The features are makespans less a constant, so their differences are compared."""
-    line = Instance(generate(11, 4, seed=placed, family="lots").times.repeat(2, axis=0), cards)
+    line = Instance(generate(11, 4, seed=placed + 1, family="lots").times.repeat(2, axis=0), cards)
+    assert len(set(line.times.sum(axis=1))) == 11  # No tie in size leaves a rank open.
     rollout, rng = Rollout(NETWORK, Problem.of(line), turn), np.random.default_rng(0)
     frontier = rollout.root
     for _ in range(placed):

@@ -50,7 +50,7 @@ def test_an_edit_to_a_called_kernel_takes_effect_and_one_to_a_higher_package_com
     assert copy.run(MAKESPAN) == "3 0\n"
     copy.edit("baselines/core/table.py", "table", "chart")
     assert copy.run(MAKESPAN) == "3 1\n"
-    copy.edit("conwip_gym/kernels/loops.py", "target[index] = value", "target[index] = value + 4")
+    copy.edit("conwip_gym/kernels/loops.py", "target[index] = source[index]", "target[index] = source[index] + 4")
     assert copy.run(MAKESPAN) == "7 0\n"
     assert len(copy.kernel_files("sequence_cost")) == 1
 
