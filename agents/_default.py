@@ -16,7 +16,7 @@ from conwip_gym.model import checked_instance, checked_prefix, first_equal_rows,
 
 _DEFAULT_SECONDS = 1.0
 # A proof is tried first where one often ends within a second: up to so many jobs, and with this share of the time.
-_PROVABLE_JOBS = {"further fields": 12, "plain": 16, "plain, with a card a machine": 30}
+_PROVABLE_JOBS = {"further fields": 12, "plain": 16, "plain, with no fewer cards than machines": 30}
 _PROOF_SHARE = 0.6
 # From benchmarks/tune_agent.py. Up to so many jobs without set-ups `ig` is as good as the agent, and compiles sooner.
 _IG_JOBS = 20
@@ -55,7 +55,9 @@ def solve(
     if time_limit is None and iterations is None:
         time_limit = _DEFAULT_SECONDS
     check_limits(time_limit, iterations)
-    result = _search(line, time_limit, seed=seed, iterations=iterations, threads=threads, prefix=prefix)
+    result = _search(
+        line, line.jobs - fixed, time_limit, seed=seed, iterations=iterations, threads=threads, prefix=prefix
+    )
     return replace(result, sequence=result.sequence[:fixed] + _pieces_in_order(line, result.sequence[fixed:]))
 
 
@@ -83,14 +85,14 @@ def _best_method(line: Instance, time_limit: float | None, iterations: int | Non
     return method("agent-ig")
 
 
-def _search(line: Instance, time_limit: float | None, **options: Any) -> baselines.Result:
+def _search(line: Instance, unplaced: int, time_limit: float | None, **options: Any) -> baselines.Result:
     """`exact` for a small backlog. Then, unless that ends in a proof, the best search for the line."""
     plain = terms(line).plain
     search = _best_method(line, time_limit, options.get("iterations"))
     kind = "plain" if plain else "further fields"
     if plain and line.effective_cards >= line.machines:
-        kind = "plain, with a card a machine"
-    if time_limit is None or line.jobs > _PROVABLE_JOBS[kind]:
+        kind = "plain, with no fewer cards than machines"
+    if time_limit is None or unplaced > _PROVABLE_JOBS[kind]:
         return search(line, time_limit=time_limit, **options)
     proof = baselines.solve(line, "exact", time_limit=_PROOF_SHARE * time_limit, **options)
     if proof.optimal or proof.interrupted or proof.runtime >= time_limit:

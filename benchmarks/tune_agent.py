@@ -1,7 +1,7 @@
 """The measurements behind two choices, on tuning lines: `python benchmarks/tune_agent.py [shares | defaults]`.
 
 `shares` is how `agent-ig` splits its time, in `agents/decoding/decoder.py`. `defaults` is which method `conwip solve`
-takes in its second, in `conwip_cli/_default.py`. Each takes two workers two to three minutes.
+takes in its second, in `agents/_default.py`. Each takes two workers two to three minutes.
 """
 
 import sys

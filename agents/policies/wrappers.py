@@ -66,7 +66,9 @@ def active_layers(env: Env) -> list[Any]:
 
 
 def _changes_only_rewards(layer: Any) -> bool:
-    return type(layer) is wrappers.NormalizeReward or type(layer).step is gymnasium.RewardWrapper.step
+    kind, plain = type(layer), gymnasium.RewardWrapper
+    is_plain = kind.step is plain.step and kind.reset is plain.reset and not hasattr(kind, "action_masks")
+    return kind is wrappers.NormalizeReward or is_plain
 
 
 class _Detacher(cloudpickle.Pickler):

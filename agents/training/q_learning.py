@@ -1,18 +1,19 @@
 """Soft Q-learning with a trace: the rollouts, the targets and the loss, from top to bottom.
 
 Q(s, a) estimates the final cost after action a in state s, so lower is better. With a temperature T, a state's value
-and the policy that goes with it are those of soft Q-learning (Haarnoja et al. 2017):
+and the policy that goes with it are those of soft Q-learning (Haarnoja et al. 2017), over the state's eight best actions:
 
     V(s) = -T log sum_a exp(-Q(s, a) / T)        pi(a | s) = exp((V(s) - Q(s, a)) / T)
 
 Sixteen noisy rollouts run over the same line. At depth t, the target of each is the value of its next state, corrected
 by the error that it met there, as in Peng and Williams's (1996) Q(lambda):
 
-    y_t = V(s_t+1) - lambda * c_t+1 * e_t+1      e_t = centred(Q(s_t, a_t) - y_t)
+    y_t = (u_t+1 / u_t) * (V(s_t+1) - lambda * c_t+1 * e_t+1)        e_t = centred(Q(s_t, a_t) - y_t)
 
-The last target is the true cost. "Centred" subtracts the mean over the 16 rollouts at that depth. A pass and a beam
-compare only states of one depth, so the network need not learn how costly the line is as a whole, which would be most
-of the variance. The weight c is near 1, and cuts the trace after an action that pi would hardly take.
+Each depth has a unit of cost u, which is 1 for the makespan, and the last target is the true cost in that unit.
+"Centred" subtracts the mean over the 16 rollouts at that depth. A pass and a beam compare only states of one depth, so
+the network need not learn how costly the line is as a whole, which would be most of the variance. The weight
+c = pi / (pi + 0.005) cuts the trace after an action that pi would hardly take.
 """
 
 from typing import NamedTuple
@@ -34,10 +35,8 @@ HUBER_THRESHOLD = 4.0  # In error scales.
 
 _NOISE, _WILD_NOISE, _WILD_SHARE = 3.0, 25, 0.05  # In temperatures. A wild step shows states that the policy avoids.
 _GUMBEL = np.random.default_rng(0).gumbel(size=(1024, LANES, LANES))  # Picking from these is quicker than drawing anew.
-_FEWEST_DEPTHS, _JOBS_PER_DEPTH = (
-    24,
-    5,
-)  # How many depths of a rollout are learned from; neighbours teach much the same.
+# How many depths of a rollout are learned from; neighbours teach much the same.
+_FEWEST_DEPTHS, _JOBS_PER_DEPTH = 24, 5
 _TURNING, _TURNS = 0.85, (0.1, 0.5)  # The share of the plain lines that are built from both ends; where they turn.
 _RENEW_EVERY = 80
 

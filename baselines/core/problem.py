@@ -17,7 +17,7 @@ from conwip_gym.support import Array
 class Problem:
     """A method orders the `unplaced` jobs, and its schedule goes on from the state `terms.first`.
 
-    That state is all that a search needs to know of the prefix. The tables still have a row for every job of the line.
+    That state is all that a cost needs to know of the prefix. The tables still have a row for every job of the line.
     """
 
     times: Array  # (jobs, machines) int32 where no cost can overflow that, else int64; so are the next two

@@ -17,6 +17,7 @@ class Result:
         interrupted: Whether Ctrl-C ended the search early.
         notes: What else the method has to say, such as a short cut that the time limit forced on it.
         cost: By the line's objective; the makespan by default.
+        prefix_length: How many jobs were given to stay first. `bound` holds for the sequences that begin with them.
     """
 
     sequence: list[int]
@@ -27,6 +28,7 @@ class Result:
     interrupted: bool = False
     notes: tuple[str, ...] = ()
     cost: float = math.nan
+    prefix_length: int = 0
 
     def __post_init__(self) -> None:
         if math.isnan(self.cost):
@@ -34,5 +36,5 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether the solver proved that no sequence is better."""
+        """Whether the solver proved that no sequence with the same prefix is better."""
         return self.bound is not None and self.bound >= self.cost

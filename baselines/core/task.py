@@ -55,4 +55,5 @@ class Task:
             self.note("the times or the weights have too many digits for a proof; round them to get one")
         budget, notes = self.budget, tuple(self.findings.notes)
         span = value if problem.charges is None else makespan(line, sequence)
-        return Result(sequence.tolist(), span, budget.elapsed, method, proved, budget.interrupted, notes, value)
+        found = proved, budget.interrupted, notes, value, len(problem.prefix)
+        return Result(sequence.tolist(), span, budget.elapsed, method, *found)

@@ -30,9 +30,7 @@ class Conversion(NamedTuple):
     offset: float = 0
     is_exact: bool = True  # Whether nothing was rounded, so that both rank all sequences alike.
     error: int = 0  # The most by which rounding can have raised a whole cost.
-    noise: float = (
-        0  # The most by which a cost of the line, summed in floating point, can fall short of its true value.
-    )
+    noise: float = 0  # The most by which a cost of the line, summed in floats, can fall short of its true value.
     loses_jobs: bool = False  # Whether some job's weight, or all of its work, was rounded to 0.
 
     def bound_on_line(self, bound: int) -> float:
@@ -112,7 +110,8 @@ def _scales(line: Terms, horizon: float, origin: float) -> tuple[float, float, b
     finest = _ROUNDED_HORIZON_OF_A_SUM / horizon
     times_fit = time_scale is not None and time_scale <= finest
     time_scale = time_scale if time_scale and times_fit else finest
-    most_cost = _MOST_COST / (2 * min(len(times), _PROVABLE_JOBS))
+    # Branch and bound needs a factor of 2 * jobs; the rest is a margin for the rounding.
+    most_cost = _MOST_COST / (2.01 * min(len(times), _PROVABLE_JOBS))
     most_scale = min(most_cost / max(horizon * time_scale, 1) / total_weight, 1e280 / max(time_scale, 1))
     if weight_scale := _exact_scale(weights, most_scale):
         return time_scale, weight_scale, times_fit, True

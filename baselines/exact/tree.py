@@ -43,9 +43,8 @@ class Branching(NamedTuple):
     """How a kind of problem is searched. The kernels take the problem's terms and the workspace first."""
 
     workspace: Callable[[Problem], Any]
-    expand: Callable[
-        ..., None
-    ]  # (tree, depth, bound, upper_bound) `push` each child whose bound is below the upper bound.
+    # (tree, depth, bound, upper_bound) `push` each child whose bound is below the upper bound.
+    expand: Callable[..., None]
     descend: Callable[..., None]  # (depth, column) make that child the node of the next depth.
     finish: Callable[..., None]  # (tree) at a leaf: take its sequence if it is the best so far.
     cells: Callable[[int, int], int]  # About how much work a node is, from the jobs and machines.

@@ -27,6 +27,7 @@ class Report:
         best_known: The best known cost, if the line is a benchmark.
         calendar: For dates in place of times.
         risk: How the plan fares under random times.
+        bound_prefix: If not 0, `bound` and `gap` hold only among the sequences that share so many first jobs.
     """
 
     result: Result
@@ -36,6 +37,7 @@ class Report:
     best_known: float | None
     calendar: Calendar | None = None
     risk: Risk | None = None
+    bound_prefix: int = 0
 
     @property
     def gap(self) -> float | None:
@@ -72,6 +74,8 @@ class Report:
         content: dict[str, Any] = {"format": 1 if line.objective == "makespan" else 2, "instance": line.name}
         content |= {"jobs": line.jobs, "machines": line.machines, "cards": line.cards, "objective": line.objective}
         content |= asdict(self.result) | {"order": self.order, "bound": self.bound, "best_known": self.best_known}
+        del content["prefix_length"]
+        content |= {"bound_prefix": self.bound_prefix} if self.bound_prefix else {}
         content |= {"given_order_makespan": self.given.makespan, "given_order_cost": self.given.cost}
         if line.due is not None:
             content |= {"late": self.plan.late_jobs, "given_order_late": self.given.late_jobs}
@@ -123,13 +127,14 @@ class Report:
         return rows
 
     def _quality(self) -> list[tuple[str, str]]:
-        result, gap = self.result, self.gap
+        result, gap, count = self.result, self.gap, self.bound_prefix
+        scope = f" of the orders that begin with the same {count} job{'s' * (count > 1)}" if count else ""
         if self.bound >= result.cost:
-            proof = " (this order is optimal)"
+            proof = f" (this order is the best{scope})" if count else " (this order is optimal)"
         elif gap is None:
             proof = ""
         else:  # Rounded up, since it is a guarantee.
-            proof = f" (at most {max(math.ceil(100 * gap), 1) / 100:.2f}% above the optimum)"
+            proof = f" (at most {max(math.ceil(100 * gap), 1) / 100:.2f}% above the {'best' + scope if count else 'optimum'})"
         rows = [("Lower bound", f"{self.bound:.10g}{proof}")]
         if self.best_known is not None:
             above = f" ({percent_above(result.cost, self.best_known):+.2f}%)" if self.best_known else ""
@@ -168,5 +173,6 @@ def report(line: Instance, result: Result, *, calendar: Calendar | None = None, 
         A report that prints well, and has `gap`, `release_list()` and `json()`.
     """
     plan, given = schedule(line, result.sequence), schedule(line, range(line.jobs))
-    bound = max(bound_beside(plan), result.bound or 0, best_known_bound(line) or 0)
-    return Report(result, plan, given, bound, best_known(line), calendar, risk)
+    for_all_orders, proved = max(bound_beside(plan), best_known_bound(line) or 0), result.bound or 0
+    bound_prefix = result.prefix_length if proved > for_all_orders else 0
+    return Report(result, plan, given, max(for_all_orders, proved), best_known(line), calendar, risk, bound_prefix)

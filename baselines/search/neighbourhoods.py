@@ -17,9 +17,8 @@ class Neighbourhood(NamedTuple):
 
     evaluate: Callable[..., int]
     complete: Callable[..., int]  # Also takes how many jobs are in; inserts the others, and returns the cost.
-    improve: Callable[
-        ..., tuple[int, int]
-    ]  # Also takes the cost, the tour and the stream. Returns (cost, moves tried).
+    # Also takes the cost, the tour and the stream. Returns the cost, and how many moves it tried.
+    improve: Callable[..., tuple[int, int]]
     workspace: Callable[[Problem], Any]
     cells: Callable[[int, int], int]  # About how much work one step is, from the jobs and machines.
 

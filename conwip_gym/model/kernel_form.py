@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import FREE, NEXT_CARD, Charges, Delays, append_all, empty_state, fill_heads
+from conwip_gym.kernels import NEXT_CARD, Charges, Delays, append_all, empty_state, fill_heads
 from conwip_gym.model.fields import InstanceFields
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.tables import MOST_DECIMAL, MOST_WHOLE, frozen
@@ -28,9 +28,13 @@ class Terms(NamedTuple):
         )
 
     def after(self, jobs: Array) -> "Terms":
-        """The same line, with the state that these checked jobs leave as its first state."""
+        """The same line, with the state that these checked jobs leave as its first state.
+
+        The state holds the cost so far, so whole times need whole weights, as every `Problem` has them.
+        """
         if not len(jobs):
             return self
+        assert self.first.dtype == np.result_type(self.first, *(self.charges or ()))
         state = self.first.copy()
         append_all(self.times, self.cards, self.delays, self.charges, state, jobs)
         return self._replace(first=frozen(state))
@@ -56,7 +60,8 @@ class Terms(NamedTuple):
     @property
     def has_mirror(self) -> bool:
         """Whether the line can be run backwards: its cost is the makespan, and nothing holds up its first job."""
-        return self.charges is None and not self.has_releases and not self.first[FREE:].any()
+        empty = empty_state(self.times.shape[1], self.cards, self.delays, self.first.dtype)
+        return self.charges is None and not self.has_releases and np.array_equal(self.first, empty)
 
     def mirror(self) -> "Terms":
         """If the line `has_mirror`, the one on which each sequence has the makespan that its reverse has here."""

@@ -81,6 +81,7 @@ CONTEXT_NAMES = (
 CONTEXT = numbered(*CONTEXT_NAMES)
 
 # The context of each job. `backlog.py` computes the fixed inputs, and `plan.py` the others.
+# The fixed inputs come first, so their list cannot grow: a new one would shift the saved weights of all the others.
 FIXED_JOB_NAMES = (
     "work",  # Its total time against that of a job of mean times.
     "spread",  # The variance of its times about the mean times.

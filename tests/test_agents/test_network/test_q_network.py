@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import torch
@@ -11,7 +13,7 @@ from agents.network.q_network import CAP, NUMPY, QNetwork, Rollout, exists, q_va
 from agents.network.q_network.steps import soft_minimum
 from baselines.core import Problem
 from conwip_gym import Instance, generate
-from conwip_gym.features.machines import joined
+from conwip_gym.features.machines import joined, names
 
 AGENT = agents.load()
 NETWORK = AGENT._model.q_networks["guide"]
@@ -57,7 +59,8 @@ def test_a_states_value_is_the_soft_minimum_of_its_q_values():
 
 def test_weights_from_before_an_input_was_added_load_with_zeros_for_it(monkeypatch):
     monkeypatch.setattr("agents.network.q_network.weights._FORMAT_3_INPUTS", (1,) * 5)
-    older = dict(NETWORK.named, **{"job_first.weight": NETWORK.named["job_first.weight"][:, :-1]})
+    older = dict(NETWORK.with_all_inputs)
+    older["job_first.weight"] = older["job_first.weight"][:, :-1]
     loaded = QNetwork(older)
     assert loaded.named["job_first.weight"].shape == older["job_first.weight"].shape
     np.testing.assert_array_equal(loaded.with_all_inputs["job_first.weight"][:, :-1], older["job_first.weight"])
@@ -138,3 +141,16 @@ def test_a_long_backlog_passes_through_a_window(options):
 def test_weights_of_the_wrong_shape_never_reach_a_kernel(change):
     with pytest.raises(ValueError, match="shapes of the Q-network"):
         agents.Agent(AGENT._model.named | change)
+
+
+def test_the_inputs_that_saved_weights_know_keep_their_places():
+    """A new input goes at the end of its list. Anywhere else it would silently shift the weights of the others."""
+    known = [
+        names.MACHINE_NAMES[:18],
+        names.STATE_NAMES[:30],
+        names.JOB_NAMES[:27],
+        names.CONTEXT_MACHINE_NAMES[len(names.MACHINE_NAMES) :][:10],
+        names.CONTEXT_NAMES[len(names.STATE_NAMES) :][:26],
+    ]
+    stored = Path(__file__).with_name("samples") / "inputs-of-format-3.txt"
+    assert [" ".join(each) for each in known] == stored.read_text("utf-8").splitlines()

@@ -1,4 +1,5 @@
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import any_lines, lines, span, value
 
-from baselines import METHODS, solve
+from baselines import METHODS, report, solve
 from conwip_gym import Instance, generate
 
 
@@ -95,3 +96,19 @@ def test_the_rest_of_a_good_plan_is_planned_well_again(method, fields):
     again = solve(line, method, prefix=good.sequence[:30])
     assert again.sequence[:30] == good.sequence[:30]
     assert again.cost <= good.cost * (1.001 if method in ("ig", "beam") else 1.08)
+
+
+def test_a_proof_after_a_prefix_is_reported_as_holding_for_that_prefix_alone():
+    line = generate(6, 3, 2, seed=1)
+    result = solve(line, "exact", prefix=[0, 1, 2, 3])
+    assert result.cost > solve(line, "exact").cost
+    printed = report(line, result)
+    assert "this order is the best of the orders that begin with the same 4 jobs" in printed.text()
+    assert "optimal" not in printed.text()
+    assert json.loads(printed.json())["bound_prefix"] == 4
+    assert "bound_prefix" not in report(line, solve(line, "exact")).json()
+
+
+def test_a_long_prefix_leaves_a_small_problem_to_prove():
+    result = solve(generate(1500, 10, 5, seed=0), "exact", prefix=range(1496), time_limit=20)
+    assert (result.optimal, result.notes) == (True, ())
