@@ -1,7 +1,8 @@
 """Soft Q-learning with a trace: the rollouts, the targets and the loss, from top to bottom.
 
 Q(s, a) estimates the final cost after action a in state s, so lower is better. With a temperature T, a state's value
-and the policy that goes with it are those of soft Q-learning (Haarnoja et al. 2017), over the state's eight best actions:
+and the policy that goes with it are those of soft Q-learning (Haarnoja et al. 2017). The sum is over the
+state's eight best actions:
 
     V(s) = -T log sum_a exp(-Q(s, a) / T)        pi(a | s) = exp((V(s) - Q(s, a)) / T)
 

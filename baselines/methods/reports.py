@@ -134,7 +134,8 @@ class Report:
         elif gap is None:
             proof = ""
         else:  # Rounded up, since it is a guarantee.
-            proof = f" (at most {max(math.ceil(100 * gap), 1) / 100:.2f}% above the {'best' + scope if count else 'optimum'})"
+            best = f"the best{scope}" if count else "the optimum"
+            proof = f" (at most {max(math.ceil(100 * gap), 1) / 100:.2f}% above {best})"
         rows = [("Lower bound", f"{self.bound:.10g}{proof}")]
         if self.best_known is not None:
             above = f" ({percent_above(result.cost, self.best_known):+.2f}%)" if self.best_known else ""
