@@ -24,6 +24,8 @@ OPTIONS = [
     {"jobs": (2, 18), "machines": (1, 4), "setups": 50, "observation": "raw"},
     {**RANGES, "generator": "skewed", "objective": "tardiness", "setups": 9},
     {"instance": [LINE, generate(4, 2, objective="tardiness", setups=5, families=2, seed=0)]},
+    {**RANGES, "observation": "machines", "generator": "repeated"},
+    {**RANGES, "observation": "machines", "objective": "tardiness", "setups": 30, "release": 0.5, "weights": 4},
 ]
 
 

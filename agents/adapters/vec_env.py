@@ -19,7 +19,7 @@ class ConwipVecEnv(VecEnv):
 
     Args:
         num_envs: How many environments.
-        **options: Those of `ConwipEnv`.
+        **options: Those of `ConwipEnv`, and `group` as for `ConwipVectorEnv`.
 
     Raises:
         ValueError: An option is out of range, or the batch would be too large.

@@ -34,7 +34,7 @@ _SHORTEST, _LONGEST = 1, 99
 
 
 class Batch(NamedTuple):
-    """What the episodes have beside their lines and states. Episode `i` has line `i` and state `i`."""
+    """What the episodes have beside their lines and states. Episode `i` has state `i`, which names its line."""
 
     normalize: bool
     objective: tuple[int, int]  # The `objective_codes` of the lines that DRAW makes.
@@ -44,6 +44,9 @@ class Batch(NamedTuple):
     masks: Array  # (episodes, jobs) bool the legal actions
     potentials: Array  # (episodes,)
     rewards: Array  # (episodes,) of the last command
+
+
+BY_EPISODE = ("streams", "commands", "masks", "potentials", "rewards")
 
 
 @kernel
@@ -108,7 +111,7 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
         """Carry out the commands of episodes `first` to `last`, and write their flat observations to `out`."""
         size = len(out) // (last - first)
         for episode in range(first, last):
-            command, mask = batch.commands[episode], batch.masks[episode]
+            command, mask, line = batch.commands[episode], batch.masks[episode], states.line[episode]
             if command >= 0:
                 _place_next_legal(lines, states, fields, episode, mask, command)
             if command == DRAW:
@@ -117,7 +120,7 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
                     _draw_further_fields(lines, batch, fields, recipe, episode)
             if command <= RESTART:
                 restart(lines, states, fields, episode)
-            jobs, placed = lines.size[episode, JOBS], states.placed[episode]
+            jobs, placed = lines.size[line, JOBS], states.placed[episode]
             # An ended episode ignores its next action, but a sampler must still find a legal one.
             if placed == 0 or placed == jobs:
                 for job in range(len(mask)):
@@ -125,7 +128,7 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
             value = potential(lines, states, fields, episode)
             reward = batch.potentials[episode] - value if command >= 0 else 0.0
             batch.potentials[episode] = value
-            batch.rewards[episode] = reward / cost_unit(lines, fields, episode) if batch.normalize else reward
+            batch.rewards[episode] = reward / cost_unit(lines, fields, line) if batch.normalize else reward
             start = (episode - first) * size
             write(lines, states, fields, episode, mask, scratch, out[start : start + size])
 

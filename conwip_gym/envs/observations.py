@@ -69,10 +69,11 @@ class Features:
 def _write_raw(lines: Lines, states: States, fields: Any, episode: int, mask: Array, scratch: Any, out: Array) -> None:
     """Write the parts of `Raw`, end to end."""
     _, jobs, machines = lines.times.shape
-    times, at, origin = lines.times[episode], jobs * machines, states.origin[episode]
+    line = states.line[episode]
+    times, at, origin = lines.times[line], jobs * machines, states.origin[episode]
     for index in range(at):
         out[index] = times.flat[index]
-    (own_jobs, own_machines, cards), state = size_of(lines, episode), states.schedule[episode]
+    (own_jobs, own_machines, cards), state = size_of(lines, line), states.schedule[episode]
     for machine in range(machines):
         out[at + machine] = max(state[FREE + machine] - origin, 0.0) if machine < own_machines else 0.0
     at += machines
@@ -84,25 +85,26 @@ def _write_raw(lines: Lines, states: States, fields: Any, episode: int, mask: Ar
         out[at + job] = mask[job] & running
     at += jobs
     for axis in range(3):
-        out[at + axis] = lines.size[episode, axis]
+        out[at + axis] = lines.size[line, axis]
     if fields is not None:
         _write_raw_fields(states, fields, episode, out[at + 3 :])
 
 
 @kernel
 def _write_raw_fields(states: States, fields: Any, episode: int, out: Array) -> None:
-    jobs, setups, origin = fields.release.shape[1], fields.setups[episode], states.origin[episode]
-    out[0], has_due_dates = fields.objective[episode], fields.cost_kind[episode] == FROM_DUE
+    line = states.line[episode]
+    jobs, setups, origin = fields.release.shape[1], fields.setups[line], states.origin[episode]
+    out[0], has_due_dates = fields.objective[line], fields.cost_kind[line] == FROM_DUE
     for job in range(jobs):
-        out[1 + job] = max(fields.zero_hours[episode, job] - origin, 0.0) if has_due_dates else 0.0
-        out[1 + jobs + job] = fields.weights[episode, job]
-        out[1 + 2 * jobs + job] = max(fields.release[episode, job] - origin, 0.0)
+        out[1 + job] = max(fields.zero_hours[line, job] - origin, 0.0) if has_due_dates else 0.0
+        out[1 + jobs + job] = fields.weights[line, job]
+        out[1 + 2 * jobs + job] = max(fields.release[line, job] - origin, 0.0)
     at, families, machines = 1 + 3 * jobs, len(setups) - 1, setups.shape[2]
     if not families:
         return
     out[at] = states.schedule[episode, FAMILY]
     for job in range(jobs):
-        out[at + 1 + job] = fields.families[episode, job]
+        out[at + 1 + job] = fields.families[line, job]
     at += 1 + jobs
     for before in range(families):
         for machine in range(machines):
@@ -149,5 +151,33 @@ class Raw:
         return {name: rows[..., part].reshape(batch + shape) for name, part, shape in self._parts}
 
 
+@kernel
+def _write_nothing(
+    lines: Lines, states: States, fields: Any, episode: int, mask: Array, scratch: Any, out: Array
+) -> None:
+    return
+
+
+class WrittenLater:
+    """What the step's kernel writes for `observation="machines"`, which `by_machine.py` writes after it."""
+
+    def __init__(self, jobs: int, machines: int, families: int | None) -> None:
+        self.write: Writer = _write_nothing
+        self.size, self.work = 0, machines
+
+    def space(self) -> spaces.Space[Any]:
+        return spaces.Dict()
+
+    def scratch(self) -> Any:
+        return None
+
+    def shaped(self, flat: Array, *batch: int) -> Any:
+        return {}
+
+
 # Each takes the most jobs, machines and families. The last is `None` where the plain makespan is all there is.
-OBSERVATIONS: dict[str, Callable[[int, int, int | None], Observation]] = {"features": Features, "raw": Raw}
+OBSERVATIONS: dict[str, Callable[[int, int, int | None], Observation]] = {
+    "features": Features,
+    "raw": Raw,
+    "machines": WrittenLater,
+}

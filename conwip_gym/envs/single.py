@@ -24,6 +24,10 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     ## Observation Space
     - `observation="features"`: a `(jobs, 64)` box with one row of look-ahead features a job, named in
       `FEATURE_NAMES`. Rows of placed jobs and of padding are zero.
+    - `observation="machines"`: a dict with all that the shipped Q-network reads, for every objective. Its parts are
+      `line`, `machines` (a row a machine), `jobs` (a row a job), `operations` (a row for each job on each machine) and
+      `scalars`, whose columns `MACHINE_OBSERVATION_NAMES` names; and `machine_free`, `mask` and `machine_mask`.
+      Rows of placed jobs and of padding are zero.
     - `observation="raw"`: a dict of `times`, `machine_free`, `card_return` (the next job's card first), `mask` and
       `size` (jobs, machines, cards), in the instance's unit of time and padded with zeros.
 
@@ -123,6 +127,7 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
         Raises:
             ValueError: An option is unknown, the instance does not fit the spaces, or the prefix is not valid.
         """
+        self._check_stands_alone()
         super().reset(seed=seed)
         self._episodes.prepare(self._index, option_instance(options, "prefix"))
         observation = self._episodes.run_one(self._index)
@@ -147,6 +152,8 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
             ResetNeeded: No episode is running.
         """
         episodes, index = self._episodes, self._index
+        if episodes.group > 1:
+            self._check_stands_alone()
         batch, left = episodes.batch, episodes.jobs_left(index)
         if not left or index in episodes.unstarted:
             raise gymnasium.error.ResetNeeded("no episode is running; call reset()")
@@ -169,6 +176,10 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
         if self.render_mode == "human":
             self.render()
         return observation, batch.rewards.item(index), left == 1, False, info
+
+    def _check_stands_alone(self) -> None:
+        if self._episodes.group > 1:
+            raise ValueError("this environment shares its instance with a group; reset and step the whole batch")
 
     def render(self) -> Any:
         """A Gantt chart of the jobs placed so far.

@@ -69,7 +69,7 @@ def rank(step: Step, workspace: Workspace, frontier: Frontier, q_values: Array, 
             gather(step, window, frontier, low + lane, lane, block)
             sum_unplaced(frontier.jobs[low + lane], context, outputs, lane, buffers)
         describe_states(
-            shape, step, window, context.scalars[SCALAR.opening], context.scalars[SCALAR.families_left], block
+            shape, step, window, context.scalars[SCALAR.opening], context.scalars[SCALAR.families_left], block, None
         )
         run_state_network(weights.state, outputs, block, buffers)
         add_state_costs(shape, context, outputs, block, buffers)

@@ -12,13 +12,22 @@ from agents.network.q_network.steps import SHORTLIST, Choice, Recorder, StepScra
 from agents.network.q_network.weights import QNetwork
 from baselines.core import Problem
 from conwip_gym.features import cost_kind
-from conwip_gym.features.machines import NO_ACTION, WINDOW, Backlog, Inputs, Step, make_children, root_of, turned
+from conwip_gym.features.machines import (
+    LAST_JOBS,
+    NO_ACTION,
+    WINDOW,
+    Backlog,
+    Inputs,
+    Step,
+    make_children,
+    root_of,
+    turned,
+)
 from conwip_gym.frontier import Ancestry, Frontier, Shape, final_costs
 from conwip_gym.kernels import LANES, in_vectors
 from conwip_gym.support import Array
 
 _RENEW_EVERY, _WORTH_DROPPING = 32, 0.1  # Depths; the share of the window's columns that no state needs any more.
-_LAST_JOBS = 2  # With so few left, an action decides the whole sequence, so its true cost takes the Q-value's place.
 
 
 class Shortlists(NamedTuple):
@@ -65,7 +74,7 @@ class Rollout:
     @property
     def learned_steps(self) -> int:
         """How many more depths need the network."""
-        return max(self.left - _LAST_JOBS, 0)
+        return max(self.left - LAST_JOBS, 0)
 
     @property
     def stretch(self) -> int:

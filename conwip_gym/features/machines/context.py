@@ -55,7 +55,7 @@ def describe_context(shape: Shape, step: Step, window: Window, frontier: Frontie
     going_on = lane_sum(minimum(vector_at(block.numbers, shape.own + SUMMARY.family_left), 1)) / LANES
     out.scalars[SCALAR.families_left] = out.means[shape.own + SUMMARY.families_left] - going_on
     out.scalars[SCALAR.opening] = earliest_release(window, out.plan)
-    describe_states(shape, step, window, out.scalars[SCALAR.opening], out.scalars[SCALAR.families_left], block)
+    describe_states(shape, step, window, out.scalars[SCALAR.opening], out.scalars[SCALAR.families_left], block, None)
     _average(block.features, out.features)
     _average(block.card_clocks, out.scalars[SCALAR.near_cards :])
     for machine in range(shape.machines):

@@ -185,7 +185,7 @@ def record_inputs(
     _record_context(context, slot, out.context)
     for lane in range(LANES):
         gather(step, window, frontier, moves[lane] // width, lane, block)
-    describe_states(shape, step, window, scalars[SCALAR.opening], scalars[SCALAR.families_left], block)
+    describe_states(shape, step, window, scalars[SCALAR.opening], scalars[SCALAR.families_left], block, None)
     for lane in range(LANES):
         parent, column = moves[lane] // width, moves[lane] % width
         first = column - column % LANES

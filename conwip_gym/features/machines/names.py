@@ -135,3 +135,4 @@ ACTION_NAMES = (
 )
 ACTION = numbered(*ACTION_NAMES)
 LONGEST_TERM = 12  # A learned factor meets no longer time, lest one far beyond those of training outweigh all else.
+LAST_JOBS = 2  # With so few left, an action decides the whole sequence, so its true cost takes the Q-value's place.

@@ -50,7 +50,8 @@ def _append(shape: Shape, times: Array, counts: Any, clocks: Array) -> None:
 
 
 @kernel
-def _makespan(shape: Shape, step: Step, window: Window, pyramid: int, block: Block) -> Any:
+def _makespan(shape: Shape, step: Step, window: Window, pyramid: int | None, block: Block) -> Any:
+    """Of one pyramid in every lane or, with `None`, of the pyramid with each lane's number."""
     numbers, clocks, machines, cards = block.numbers, block.pyramid, shape.machines, shape.cards
     for machine in range(machines):
         store(clocks, machine * LANES, vector_at(numbers, FREE + machine))
@@ -61,7 +62,8 @@ def _makespan(shape: Shape, step: Step, window: Window, pyramid: int, block: Blo
         rank = min(place, 2 * kinds - 1 - place)
         column = window.by_size[rank]
         unplaced, work = vector_at(block.unplaced, column), splat(numbers, window.jobs[WORK, column])
-        rising = where_less(work, least, 0, unplaced * window.rising[rank, pyramid])
+        rule = vector_at(window.rising, rank) if pyramid is None else splat(numbers, window.rising[rank, pyramid])
+        rising = where_less(work, least, 0, unplaced * rule)
         _append(shape, window.columns.job_times[column], rising if place < kinds else unplaced - rising, clocks)
     makespan = splat(numbers, 0)
     for machine in range(machines):
@@ -77,9 +79,23 @@ def _makespan(shape: Shape, step: Step, window: Window, pyramid: int, block: Blo
 
 
 @kernel
-def describe_pyramids(shape: Shape, step: Step, window: Window, largest: Any, block: Block) -> None:
-    """Write each pyramid's makespan, and each machine's slack in it. `largest` is the machines' largest bound."""
-    numbers, out, machines = block.numbers, block.features, shape.machines
+def _result(clocks: Array, row: int, pyramid: int, one_state: bool | None) -> Any:
+    if one_state is not None:
+        return splat(clocks, clocks[row, pyramid])
+    return vector_at(clocks, row)
+
+
+@kernel
+def describe_pyramids(
+    shape: Shape, step: Step, window: Window, largest: Any, block: Block, one_state: bool | None
+) -> None:
+    """Write each pyramid's makespan, and each machine's slack in it. `largest` is the machines' largest bound.
+
+    Where all lanes have `one_state`, the eight pyramids are timed side by side.
+    """
+    numbers, out, machines, spare = block.numbers, block.features, shape.machines, shape.machines + shape.cards
+    if one_state is not None:
+        store(block.pyramid, spare * LANES, _makespan(shape, step, window, None, block))
     load = total = splat(numbers, 0)
     for machine in range(machines):
         load += vector_at(numbers, FREE + machine) + vector_at(numbers, shape.work + machine)
@@ -87,11 +103,13 @@ def describe_pyramids(shape: Shape, step: Step, window: Window, largest: Any, bl
     load, least = load * (1 / machines), splat(numbers, LONGEST * shape.jobs)
     scale = math.sqrt(1.0 * machines) + 0.03 * step.left
     for pyramid in range(PYRAMIDS):
-        makespan = _makespan(shape, step, window, pyramid, block)
+        if one_state is None:
+            store(block.pyramid, spare * LANES, _makespan(shape, step, window, pyramid, block))
+        makespan = _result(block.pyramid, spare, pyramid, one_state)
         for machine in range(machines):
             slack = (
                 makespan
-                - vector_at(block.pyramid, machine)
+                - _result(block.pyramid, machine, pyramid, one_state)
                 - vector_at(numbers, shape.far + FREE + machines - 1 - machine)
             )
             put_soft(block.machines[machine], MACHINE.pyramid_0 + pyramid, slack, 3.0)

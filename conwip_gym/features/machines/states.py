@@ -127,9 +127,12 @@ def _describe_cards(shape: Shape, step: Step, now: Any, largest: Any, way: Any, 
 
 @kernel
 def describe_states(
-    shape: Shape, step: Step, window: Window, opening: float, families_left: float, block: Block
+    shape: Shape, step: Step, window: Window, opening: float, families_left: float, block: Block, one_state: bool | None
 ) -> None:
-    """Fill `block` from its numbers. No job is released before `opening`; `families_left` is the frontier's mean."""
+    """Fill `block` from its numbers. No job is released before `opening`; `families_left` is the frontier's mean.
+
+    `one_state` is `True` if all lanes have the same state, and otherwise `None`.
+    """
     numbers, out = block.numbers, block.features
     card_back = vector_at(numbers, FREE + shape.machines + step.near % shape.cards)
     now = maximum(maximum(vector_at(numbers, FREE), card_back), opening)
@@ -140,7 +143,7 @@ def describe_states(
     if shape.binding:
         _describe_cards(shape, step, now, largest, way, reach, block)
     if step.left <= window.pyramids_from:
-        describe_pyramids(shape, step, window, largest, block)
+        describe_pyramids(shape, step, window, largest, block, one_state)
     goes_on = minimum(vector_at(numbers, shape.own + SUMMARY.family_left), 1)
     put_soft(out, STATE.imbalance, largest - mean, reach)
     put_soft(out, STATE.line_fill, vector_at(numbers, FREE + shape.machines - 1) - now - way, 0.3 * shape.machines)

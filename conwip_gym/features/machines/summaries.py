@@ -8,7 +8,19 @@ import numpy as np
 from conwip_gym.features.machines.backlog import Backlog
 from conwip_gym.features.machines.window import WORK, Window
 from conwip_gym.frontier import LONGEST, Frontier, Shape, make_child
-from conwip_gym.kernels import FAMILY, LANES, kernel, lane_min, load, maximum, minimum, numbered, splat, where_less
+from conwip_gym.kernels import (
+    FAMILY,
+    LANES,
+    kernel,
+    lane_min,
+    lane_sum,
+    load,
+    maximum,
+    minimum,
+    numbered,
+    splat,
+    where_less,
+)
 from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
@@ -57,6 +69,28 @@ def find_work_range(window: Window, unplaced: Array, summary: Array) -> None:
         most = maximum(most, where_less(load(unplaced, first), 0.5, 0, load(works, first)))
         least = minimum(least, where_less(load(unplaced, first), 0.5, LONGEST, load(works, first)))
     summary[SUMMARY.most_work], summary[SUMMARY.least_work] = -lane_min(0 - most), lane_min(least)
+
+
+@kernel
+def summarise(shape: Shape, window: Window, unplaced: Array, last: int, row: Array) -> None:
+    """Fill the work left and the summary of a row in which both are 0. `last` is the last job's column, or -1."""
+    columns, summary, works = window.columns, row[shape.own :], window.jobs[WORK]
+    for machine in range(shape.machines):
+        total = squares = splat(row, 0)
+        for first in range(0, len(unplaced), LANES):
+            times = load(columns.times[machine], first)
+            total, squares = total + load(unplaced, first) * times, squares + load(unplaced, first) * times * times
+        row[shape.work + machine], summary[SUMMARY.squares + machine] = lane_sum(total), lane_sum(squares)
+    for column in range(len(columns.families)):
+        summary[SUMMARY.work_squares] += unplaced[column] * works[column] * works[column]
+    summary[SUMMARY.last_work] = works[last] if last >= 0 else 0.0
+    find_work_range(window, unplaced, summary)
+    summary[SUMMARY.families_left] = not len(columns.setups)  # A line without set-ups has one family.
+    for family in range(len(columns.setups)):
+        count = jobs_of_family(window, unplaced, family)
+        summary[SUMMARY.families_left] += count > 0
+        if family == row[FAMILY]:
+            summary[SUMMARY.family_left] = count
 
 
 @kernel

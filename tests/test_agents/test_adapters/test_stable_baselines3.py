@@ -18,8 +18,9 @@ def make(**options):
     return gymnasium.make("conwip_gym:Conwip-v0", **SMALL | options)
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*unconventional shape")
-@pytest.mark.parametrize("observation", ["features", "raw"])
+# The checker takes any box with three axes for an image.
+@pytest.mark.filterwarnings("error", "ignore:.*unconventional shape", "ignore:.*image")
+@pytest.mark.parametrize("observation", ["features", "raw", "machines"])
 def test_stable_baselines3s_checker(observation):
     check_env(make(observation=observation).unwrapped)
 
