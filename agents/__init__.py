@@ -1,6 +1,6 @@
 """Learned sequencers: load one, train one, or use the policy in a Stable-Baselines3 script of your own.
 
-Only `train`, `SequencerPolicy` and `ConwipVecEnv` need the `train` extra, and torch is imported on their first use.
+Only `train`, the two policies and `ConwipVecEnv` need the `train` extra, and torch is imported on their first use.
 """
 
 import os
@@ -18,11 +18,12 @@ from conwip_gym.support import require as _require
 
 if TYPE_CHECKING:
     from agents.adapters import ConwipVecEnv as ConwipVecEnv
+    from agents.adapters import MachinePolicy as MachinePolicy
     from agents.adapters import SequencerPolicy as SequencerPolicy
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
 __all__ = ["METHODS", "Agent", "Demonstrations", "Settings", "as_method", "load", "method", "replay", "solve", "train"]
-_NEED_TORCH = ("SequencerPolicy", "ConwipVecEnv")
+_NEED_TORCH = ("MachinePolicy", "SequencerPolicy", "ConwipVecEnv")
 
 
 def train(
@@ -35,7 +36,9 @@ def train(
     lines: Iterable[Instance | str | os.PathLike[str]] | None = None,
     **settings: Any,
 ) -> Agent:
-    """Train an agent's policy with MaskablePPO and REINFORCE; then, with `guide=`, train its Q-network.
+    """Train an agent's policy with MaskablePPO and REINFORCE, and then its Q-network with soft Q-learning.
+
+    With none of `guide`, `refine` and `start`, the Q-network gets 97% of the budget, which measures best.
 
     Args:
         out: The folder for the run and its best agent.

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from agents._predicting import best_actions
 from agents.decoding import Decoder
 from agents.network import MANIFEST, Model, read_agent, write_agent
 from baselines import Result
@@ -40,7 +41,11 @@ class Agent:
 
     @classmethod
     def from_policy(cls, policy: Any) -> "Agent":
-        """The agent that a `SequencerPolicy` has learned so far.
+        """The agent that a `SequencerPolicy` or a `MachinePolicy` has learned so far.
+
+        A `MachinePolicy` gives the Q-networks. The agent then has the shipped agent's policy beside them, which runs
+        only where a time limit is too short for one pass. If the `MachinePolicy` learned from scratch, the agent's one
+        pass is greedy with no look-ahead, and it samples in place of a beam.
 
         Args:
             policy: Such as `model.policy`.
@@ -51,6 +56,9 @@ class Agent:
         Raises:
             TypeError: The policy is of another class.
         """
+        if hasattr(policy, "q_networks"):
+            networks = {name: network.without_torch() for name, network in policy.q_networks.items()}
+            return cls(Model(load()._model.scorer, networks, policy.compares_states).named)
         return cls({name: value.cpu().numpy() for name, value in _network_in(policy).state_dict().items()})
 
     @property
@@ -60,15 +68,20 @@ class Agent:
         return digest(b"".join(named[name].tobytes() for name in sorted(named)))
 
     def copy_to(self, policy: Any) -> None:
-        """Load the weights of the agent's policy into a `SequencerPolicy`, to train on from them.
+        """Load the agent's Q-networks into a `MachinePolicy`, or its policy into a `SequencerPolicy`, to train on.
 
         Args:
-            policy: Such as `model.policy`, made with `policy_kwargs={"hidden": agent.hidden}`.
+            policy: Such as `model.policy`. A `SequencerPolicy` needs `policy_kwargs={"hidden": agent.hidden}`.
 
         Raises:
             TypeError: The policy is of another class.
-            ValueError: It has another width.
+            ValueError: A `SequencerPolicy` has another width, or the agent has no Q-network for a `MachinePolicy`.
         """
+        if hasattr(policy, "q_networks"):
+            if not self._model.q_networks:
+                raise ValueError("this agent has no Q-network for a MachinePolicy; its policy fits a SequencerPolicy")
+            policy._take_q_networks(self._model.q_networks, self._model.compares_states)
+            return
         network = _network_in(policy)
         if policy.hidden != self.hidden:
             raise ValueError(f'this agent needs a policy made with policy_kwargs={{"hidden": {self.hidden}}}')
@@ -148,6 +161,23 @@ class Agent:
         decoder = Decoder(self._model, searching, width, samples, both_ways, improve)
         return self._run(decoder, line, fixed, seed, Budget(time_limit, iterations), checked_threads(threads))
 
+    def predict(self, observation: Mapping[str, Any], mask: ArrayLike | None = None) -> Any:
+        """The action with the best Q-value, in an environment with `observation="machines"`. This needs no torch.
+
+        `solve` is stronger, since its one pass also looks one job ahead.
+
+        Args:
+            observation: That of one environment, or of a batch.
+            mask: The legal actions; by default the unplaced jobs.
+
+        Returns:
+            A job's number, or for a batch an array of them.
+
+        Raises:
+            ValueError: The observation is of another kind, the mask does not fit it, or the agent has no Q-network.
+        """
+        return best_actions(self._model, observation, mask)
+
     def _one_pass(self, line: Instance, time_limit: float | None, prefix: ArrayLike | None) -> Result:
         """The greedy pass within a time limit, which `solve` would spend on a beam."""
         return self._run(
@@ -167,7 +197,9 @@ class Agent:
 
 def _network_in(policy: Any) -> Any:
     if not hasattr(policy, "network"):
-        raise TypeError(f"expected a SequencerPolicy, such as model.policy, not {type(policy).__name__}")
+        raise TypeError(
+            f"expected a SequencerPolicy or a MachinePolicy, such as model.policy, not {type(policy).__name__}"
+        )
     return policy.network
 
 

@@ -36,6 +36,7 @@ class Settings:
         device: Passed on to torch.
         threads: How many threads torch may use; the Q-network trains on so many processes.
         guide: The share of the whole budget that goes to the Q-network, after the policy. With 0 the agent gets none.
+            `train` takes 0.97 unless it is given this, `refine` or an agent to start from.
         objective: That of the lines, or `"mix"`: all three, each with and without set-ups, weights and release times.
         tardiness_factor: As for `generate`, and so are the next five. In a mix they size a field where a line has it.
         due_range: How widely due dates spread.

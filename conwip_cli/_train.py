@@ -85,7 +85,8 @@ def train(
         float | None, Option(help="The share of the policy's budget for REINFORCE, after MaskablePPO; 0.5 by default.")
     ] = None,
     guide: Annotated[
-        float | None, Option(help="The share of the whole budget for the Q-network, after the policy; 0 by default.")
+        float | None,
+        Option(help="The Q-network's share of the budget, after the policy; 0.97 by default, or 0 with --refine."),
     ] = None,
     specialists: Annotated[
         bool, Option("--specialists", help="Give the plain makespan two wider Q-networks of its own.")
@@ -105,7 +106,7 @@ def train(
     *,
     files: FileOptions,
 ) -> None:
-    """Train a sequencer with MaskablePPO, and keep the one that does best on held-out instances."""
+    """Train an agent: a policy briefly, and then a Q-network by soft Q-learning. The best on held-out lines is kept."""
     settings: dict[str, Any] = {
         "jobs": _size("jobs", jobs),
         "machines": _size("machines", machines),
@@ -125,3 +126,4 @@ def train(
         raise
     scores = "{vs_conwip_neh:+.2f}% on CONWIP-NEH and {vs_centre:+.2f}% on Centre".format(**agent.info["validation"])
     print(f"The best agent is in {out}. Held out, one pass is {scores}; below zero is better.")
+    print(f"Its learning curve is in {out / 'learning-curve.png'}.")

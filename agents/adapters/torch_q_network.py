@@ -31,10 +31,10 @@ _FIRST_CHANNEL_WEIGHT = 0.3
 def _recurrent(matrix: Tensor, inputs: Tensor, biases: Tensor, start: Tensor, reverse: bool, present: Any) -> Tensor:
     if present is None:
         return fused_recurrent_layer(matrix, inputs, biases, start, reverse)
-    return recurrent_layer(_TORCH, matrix, inputs, biases, start, reverse, present)
+    return recurrent_layer(TORCH, matrix, inputs, biases, start, reverse, present)
 
 
-_TORCH = Backend(torch, lambda values: nn.functional.hardtanh(values, 0.0, CAP), _recurrent)
+TORCH = Backend(torch, lambda values: nn.functional.hardtanh(values, 0.0, CAP), _recurrent)
 
 
 class TorchQNetwork(nn.Module):
@@ -66,4 +66,4 @@ class TorchQNetwork(nn.Module):
         """The Q-values (contexts, states, actions), and the context network's outputs. Inputs may be NumPy arrays."""
         weights = dict(self.named_parameters())
         device = next(iter(weights.values())).device
-        return q_values(_TORCH, weights, inputs.converted(lambda table: torch.as_tensor(table, device=device)))
+        return q_values(TORCH, weights, inputs.converted(lambda table: torch.as_tensor(table, device=device)))

@@ -13,7 +13,7 @@ from conwip_gym.features.machines import WINDOW
 from conwip_gym.frontier import Frontier, child_hashes
 from conwip_gym.kernels import LANES
 from conwip_gym.model import Terms
-from conwip_gym.support import Array
+from conwip_gym.support import MOST_SAMPLES, Array
 
 _BRANCHES = 6  # A beam considers at least so many children of each state.
 _LAST_JOBS_OF_A_DUPLICATE = 3
@@ -34,6 +34,10 @@ def _pass_seconds(problem: Problem) -> float:
     return jobs * (_STEP_SECONDS + _MACHINE_SECONDS * machines + _JOB_SECONDS * min(jobs, WINDOW))
 
 
+def _greedy(rollout: Rollout, frontier: Frontier) -> Frontier:
+    return rollout.explore(frontier, np.zeros((rollout.stretch, LANES, LANES)))
+
+
 def _narrowest_beam(rollout: Rollout, frontier: Frontier) -> Frontier:
     """A step that keeps 16 states. It costs what a step of one pass does, and a beam has its kernels compiled."""
     q_values, moves = rollout.shortlists(frontier, _BRANCHES)
@@ -46,7 +50,7 @@ class ByQNetwork:
 
     def __init__(self, model: Model, line: Terms, problem: Problem) -> None:
         self._scorer, self._network = model.scorer, model.q_network_for(problem)
-        self._line, self._problem = line, problem
+        self._line, self._problem, self._compares_states = line, problem, model.compares_states
         self._plan_will_do = problem.charges is not None and not problem.has_setups
 
     @staticmethod
@@ -58,15 +62,21 @@ class ByQNetwork:
         if not self._plan_will_do and _FASTEST * _pass_seconds(self._problem) > task.budget.grace_left:
             return self._hand_over(np.zeros(0, np.int64), task)
         rollout = self._rollout(0)
-        return self.finish(rollout, rollout.sixteen_roots(), Rollout.look_ahead, task)
+        return self.finish(
+            rollout, rollout.sixteen_roots(), Rollout.look_ahead if self._compares_states else _greedy, task
+        )
 
     def beam(self, width: int | None, variant: int, task: Task) -> Array:
+        if not self._compares_states:
+            task.note("this agent's Q-network cannot compare the states of a beam, so it sampled as many passes")
+            return self.sample(width or MOST_SAMPLES, task)
         return beam_search(_QEvaluation(self, self._rollout(variant), self._problem), width, task)
 
     def sample(self, samples: int, task: Task) -> Array:
         """The best of sampled passes, 16 at a time; as many as the time allows."""
         budget = task.budget
-        best = [self.one_pass(task)] if budget.timed else []  # It keeps to the limit, and tells how long a pass takes.
+        # One pass keeps to a time limit, and tells how long a pass takes. Without look-ahead it is cheap.
+        best = [self.one_pass(task)] if budget.timed or not self._compares_states else []
         for passes, done in enumerate(range(0, samples, LANES), 1):
             if best and (budget.interrupted or budget.left < budget.elapsed / passes):
                 break
@@ -105,7 +115,7 @@ class ByQNetwork:
 
     def _rollout(self, variant: int) -> Rollout:
         """The plain makespan is built from both ends, which get the pick of the jobs."""
-        both_ends = self._problem.terms.plain and self._problem.has_mirror
+        both_ends = self._compares_states and self._problem.terms.plain and self._problem.has_mirror
         turn = int(_TURNS[variant % len(_TURNS)] * len(self._problem.times)) if both_ends else 0
         return Rollout(self._network, self._problem, turn)
 

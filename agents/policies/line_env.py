@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from conwip_gym import ConwipEnv, Instance
+from conwip_gym import ConwipEnv, ConwipVectorEnv, Instance
 from conwip_gym.support import whole_range
 
 
@@ -23,12 +23,7 @@ class LineEnv(ConwipEnv):
     def __init__(
         self, line: Instance, options: dict[str, Any], prefix: list[int], step_through_prefix: bool = False
     ) -> None:
-        for name in ("jobs", "machines"):
-            most = whole_range(name, options.get(name) or getattr(line, name))[1]
-            if getattr(line, name) > most:
-                raise ValueError(f"{line!r} is too large for this policy, which takes up to {most} {name}")
-        source = {"instance": line} if leaves_fields_open(options) else {}
-        super().__init__(**{"jobs": line.jobs, "machines": line.machines} | source | options)
+        super().__init__(**_options_for(line, options))
         self._reset_options = {"instance": line, "prefix": [] if step_through_prefix else prefix}
         self._forced_actions = prefix if step_through_prefix else []
         self._steps = 0
@@ -46,6 +41,21 @@ class LineEnv(ConwipEnv):
         if terminated:
             self.finished = info["sequence"]
         return observation, reward, terminated, truncated, info
+
+
+def line_batch(count: int, line: Instance, options: dict[str, Any], prefix: list[int]) -> tuple[ConwipVectorEnv, Any]:
+    """A vector environment with so many episodes as `LineEnv` begins them; and their observations."""
+    envs = ConwipVectorEnv(count, **_options_for(line, options))
+    return envs, envs.reset(seed=0, options={"instance": line, "prefix": prefix or None})[0]
+
+
+def _options_for(line: Instance, options: dict[str, Any]) -> dict[str, Any]:
+    for name in ("jobs", "machines"):
+        most = whole_range(name, options.get(name) or getattr(line, name))[1]
+        if getattr(line, name) > most:
+            raise ValueError(f"{line!r} is too large for this policy, which takes up to {most} {name}")
+    source = {"instance": line} if leaves_fields_open(options) else {}
+    return {"jobs": line.jobs, "machines": line.machines} | source | options
 
 
 def leaves_fields_open(options: dict[str, Any]) -> bool:

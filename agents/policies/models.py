@@ -11,10 +11,11 @@ import numpy as np
 from gymnasium.wrappers import FlattenObservation
 from gymnasium.wrappers.utils import create_zero_array
 
+from agents.policies.batches import Player, rows_of, stacked
 from agents.policies.line_env import leaves_fields_open
 from agents.policies.observations import difference, environment_options, shapes, were_transformed
 from agents.policies.probing import behaviour
-from agents.policies.wrappers import Env, MappedObservation, Wrappers
+from agents.policies.wrappers import Env, MappedObservation, Wrappers, active_layers, transformed
 from conwip_gym import ConwipEnv
 from conwip_gym.support import Array, digest, require
 
@@ -140,6 +141,64 @@ class ModelPolicy:
         with torch.random.fork_rng(devices=[]):
             torch.default_generator.manual_seed(int(rng.integers(2**63)))
             return self._policy.predict(observation, deterministic=False, **arguments)
+
+    def check_can_search(self, options: dict[str, Any], has_value: bool) -> None:
+        """Raise `ValueError` unless a beam can run, with the model's own value or with one that the user has."""
+        if not self.is_stateless:
+            raise ValueError("a beam copies episodes, so it takes no recurrent model and no wrapper that has a state")
+        if has_value or self._compares_states:
+            return
+        if not hasattr(self._policy, "predict_values"):
+            raise ValueError(f"a {type(self._policy).__name__} has no value of a state; give the beam one as value=")
+        if self.wrappers.changes_rewards:
+            raise ValueError(
+                "a wrapper changed the rewards that the model's value was trained on; give the beam value=, a function "
+                "of the return in the rewards of Conwip-v0"
+            )
+        if "reward" not in self.wrappers.reward_options | options:
+            raise ValueError(
+                "a beam adds the model's value to the rewards so far, but the model does not tell which rewards it was "
+                "trained on; give as_method its reward= and normalize=, or env="
+            )
+
+    @property
+    def _compares_states(self) -> bool:
+        return getattr(self._policy, "compares_states", False)
+
+    def seen(self, wrapped: Env, observations: Any) -> Any:
+        """A batch of observations of `Conwip-v0` as the model sees them. `wrapped` is in its stateless wrappers."""
+        if not active_layers(wrapped):
+            return observations
+        return stacked([transformed(wrapped, row) for row in rows_of(observations)])
+
+    def player(self, wrapped: Env) -> Player:
+        """For a stateless model. `wrapped` is an environment in its wrappers."""
+        import torch
+
+        policy, normalizer = self._policy, self.wrappers.normalizer
+        scale = (normalizer.ret_rms.var + normalizer.epsilon) ** 0.5 if normalizer and normalizer.norm_reward else 1
+
+        def tensors(observations: Any) -> Any:
+            policy.set_training_mode(False)
+            return policy.obs_to_tensor(self.seen(wrapped, observations))[0]
+
+        def actions(observations: Any, masks: Array) -> Array:
+            return self.choose(self.seen(wrapped, observations), masks, None, None)[0]
+
+        @torch.no_grad()
+        def preferences(observations: Any, masks: Array) -> Array:
+            arguments = {"action_masks": masks} if self._takes_masks else {}
+            return policy.get_distribution(tensors(observations), **arguments).distribution.logits.cpu().numpy()
+
+        @torch.no_grad()
+        def values(observations: Any) -> Array:
+            if self._compares_states:
+                return policy.frontier_values(self.seen(wrapped, observations))
+            return scale * policy.predict_values(tensors(observations)).cpu().numpy()
+
+        return Player(
+            actions, preferences if hasattr(policy, "get_distribution") else None, values, self._compares_states
+        )
 
 
 def _returns_a_state(policy: Any) -> bool:

@@ -19,6 +19,8 @@ def environment_options(space: Space, jobs: int) -> dict[str, Any]:
     if keys := _observation_and_mask_keys(space):
         assert isinstance(space, spaces.Dict)
         space, options["mask_in_observation"] = space[keys[0]], keys
+    if isinstance(space, spaces.Dict) and "operations" in space.spaces:
+        return options | {"observation": "machines", "machines": (space["operations"].shape or ())[1]}
     if isinstance(space, spaces.Dict) and "times" in space.spaces:
         options |= {"observation": "raw", "machines": (space["times"].shape or ())[1]}
         if "setups" in space.spaces:

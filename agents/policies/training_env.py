@@ -12,7 +12,17 @@ import numpy as np
 from gymnasium import spaces
 from stable_baselines3.common import vec_env
 
-from agents.policies.wrappers import RECORDERS, Env, MappedObservation, Wrappers, active_layers, are_stateless, detached
+from agents.policies.wrappers import (
+    RECORDERS,
+    Env,
+    MappedObservation,
+    Wrappers,
+    active_layers,
+    are_stateless,
+    changes_only_rewards,
+    detached,
+    layers,
+)
 from conwip_gym import ConwipEnv
 
 _VEC_RECORDERS = vec_env.VecMonitor, vec_env.VecCheckNan, vec_env.VecVideoRecorder
@@ -54,16 +64,19 @@ def _of_single(env: Env) -> Wrappers:
             f"the model was trained in {type(base).__name__}, which may not observe and step as Conwip-v0 does; "
             "give env= a Conwip-v0 in wrappers that make it do the same"
         )
-    found = from_spaces(base)
+    episodes = base._episodes  # An environment that `gymnasium.make` did not make keeps its options nowhere else.
+    found = replace(
+        from_spaces(base),
+        reward_options={"reward": episodes._variant[0], "normalize": episodes.batch.normalize},
+        changes_rewards=any(map(changes_only_rewards, layers(env))),
+    )
     if not active_layers(env):
         return found
     detached(env)  # A wrapper that cannot be copied should not wait for the comparison.
-    episodes = base._episodes  # An environment that `gymnasium.make` did not make keeps its options nowhere else.
     return replace(
         found,
         single=env,
         is_stateless=are_stateless(env),
-        reward_options={"reward": episodes._variant[0], "normalize": episodes.batch.normalize},
         line_options={"machines": episodes.source.machines, "objective": episodes.source.objective or "makespan"},
     )
 

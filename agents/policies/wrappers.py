@@ -62,10 +62,10 @@ def _is_recorder(value: Any) -> bool:
 
 def active_layers(env: Env) -> list[Any]:
     """The wrappers that may change what a policy sees or does, the innermost first."""
-    return [layer for layer in layers(env) if not _is_recorder(layer) and not _changes_only_rewards(layer)]
+    return [layer for layer in layers(env) if not _is_recorder(layer) and not changes_only_rewards(layer)]
 
 
-def _changes_only_rewards(layer: Any) -> bool:
+def changes_only_rewards(layer: Any) -> bool:
     kind, plain = type(layer), gymnasium.RewardWrapper
     is_plain = kind.step is plain.step and kind.reset is plain.reset and not hasattr(kind, "action_masks")
     return kind is wrappers.NormalizeReward or is_plain
@@ -126,8 +126,9 @@ class Wrappers:
         normalizer: The `VecNormalize` among those, if there is one.
         is_stateless: Whether the model's observation is known to be a function of the current observation of
             `Conwip-v0` alone, and its masks and actions are those of `Conwip-v0`.
-        reward_options: The options that set the rewards of `Conwip-v0`, which a wrapper may show to the model.
+        reward_options: The options that set the rewards of `Conwip-v0`, if they are known.
         line_options: The arguments of `generate` for lines that the wrappers were made for, as far as they are known.
+        changes_rewards: Whether a Gymnasium wrapper does, so that the model's values are not in those of `Conwip-v0`.
     """
 
     inner_space: spaces.Space[Any]
@@ -138,6 +139,7 @@ class Wrappers:
     is_stateless: bool = True
     reward_options: dict[str, Any] = field(default_factory=dict)
     line_options: dict[str, Any] = field(default_factory=dict)
+    changes_rewards: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self.snapshot())

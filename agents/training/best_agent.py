@@ -27,7 +27,7 @@ class BestAgent:
 
     def offer(self, model: Model, outcome: Outcome, checkpoint: dict[str, Any]) -> bool:
         """Take the networks of `model` that do no worse on their held-out lines. Returns whether any was taken."""
-        if self.model is None or not model.q_networks or model.q_networks.keys() != self.model.q_networks.keys():
+        if self.model is None or not model.q_networks or _kind(model) != _kind(self.model):
             all_lines = np.ones(len(outcome.costs), bool)
             if self.model is not None and not self._is_no_worse(outcome, all_lines):
                 return False
@@ -49,3 +49,8 @@ class BestAgent:
     def _is_no_worse(self, outcome: Outcome, lines: Array) -> bool:
         new, kept = (self._validation.gaps(each, "conwip-neh")[lines].sum() for each in (outcome, self._outcome))
         return bool(new <= kept)
+
+
+def _kind(model: Model) -> tuple[set[str], bool]:
+    """Only models of one kind can trade networks."""
+    return set(model.q_networks), model.compares_states

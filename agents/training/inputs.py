@@ -20,6 +20,7 @@ from conwip_gym.support import write_atomically
 
 Draw = Callable[[np.random.Generator, int | None], Instance]  # Also takes the number of machines, if that is settled.
 _START, _LINES = "start-agent", "training-lines.json"
+_BEST_RECIPE = {"guide": 0.97}  # The rest gives the policy enough to stand in where the time is short.
 _FINE_TUNING = {"refine": 1.0, "learning_rate": 1e-3}
 _Q_FINE_TUNING = {"guide": 1.0, "learning_rate": 3e-4}
 _HELD_OUT = 0.2
@@ -51,6 +52,8 @@ class Inputs:
     def settings(self, given: dict[str, Any]) -> Settings:
         """The given settings, and the defaults that follow from these inputs."""
         defaults: dict[str, Any] = {}
+        if self.start is None and not given.keys() & {"guide", "refine"}:
+            defaults |= _BEST_RECIPE
         if self.start is not None:
             if given.get("hidden", self.start.hidden) != self.start.hidden:
                 raise ValueError(f"the agent to start from has hidden={self.start.hidden}, not {given['hidden']}")

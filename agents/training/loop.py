@@ -53,6 +53,7 @@ class _Run:
         self.best = BestAgent(self.validation)
         self.curve: list[dict[str, Any]] = []
         self.steps, self.seconds = 0, 0.0
+        self._compares_states = inputs.start is None or inputs.start._model.compares_states
         self._board: SummaryWriter | None = None
 
     def restore(self, checkpoint: dict[str, Any]) -> None:
@@ -86,7 +87,9 @@ class _Run:
 
     def agent(self) -> Agent:
         networks = {name: network.without_torch() for name, network in self.q_networks.items()}
-        return Agent(Model(Scorer(_arrays(self.policy.network.state_dict())), networks).named)
+        # Q-learning teaches the networks of a policy gradient to compare states.
+        compares_states = self._compares_states or bool(self.q_stage and self.q_stage.has_learned)
+        return Agent(Model(Scorer(_arrays(self.policy.network.state_dict())), networks, compares_states).named)
 
     @property
     def done(self) -> float:
@@ -135,6 +138,8 @@ class _Run:
             self.q_stage.close()
         if self._board is not None:
             self._board.close()
+        if self.curve:
+            self.folder.save_picture(self.curve)
 
     def _keep_if_best(self, agent: Agent, outcome: Outcome) -> None:
         if self.best.offer(agent._model, outcome, self.curve[-1]):

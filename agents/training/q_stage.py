@@ -51,6 +51,10 @@ class QStage:
                 self._step(name, np.sum(gradients, axis=0) / len(parts), learning_rate)
         return sum(part.states for part in parts)
 
+    @property
+    def has_learned(self) -> bool:
+        return any(map(self._updates, self.networks))
+
     def close(self) -> None:
         self._learners.close()
 

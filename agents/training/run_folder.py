@@ -17,6 +17,7 @@ import torch
 from agents._lines import FIELDS
 from agents._settings import Settings
 from agents.network import MANIFEST
+from agents.training.curve import learning_curve
 from agents.training.inputs import Inputs
 from conwip_gym.support import check_format, exclusive, write_atomically
 
@@ -25,6 +26,7 @@ from conwip_gym.support import check_format, exclusive, write_atomically
 FORMAT = Q_FORMAT = 4
 _LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "specialists", "objective", *FIELDS)}
 _SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
+_PICTURE = "learning-curve.png"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
 
@@ -46,6 +48,7 @@ class RunFolder:
     def save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         if self._holds_old_run:
             (self.path / _CHECKPOINT).unlink(missing_ok=True)
+            (self.path / _PICTURE).unlink(missing_ok=True)
             shutil.rmtree(self.path / BOARD, ignore_errors=True)
             self._write_settings()
             self._holds_old_run = False
@@ -56,6 +59,9 @@ class RunFolder:
         writer.writeheader()
         writer.writerows(checkpoint["curve"])
         write_atomically(self.path / _CURVE, text.getvalue().encode("utf-8"))
+
+    def save_picture(self, curve: list[dict[str, Any]]) -> None:
+        write_atomically(self.path / _PICTURE, learning_curve(curve))
 
     def _write_settings(self) -> None:
         names = self._inputs.save(self.path)

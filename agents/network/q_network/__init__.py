@@ -15,9 +15,10 @@ from agents.network.q_network.layout import (
     embedded,
     layout_of,
 )
+from agents.network.q_network.observed import action_values, candidates, frontier_action_values
 from agents.network.q_network.rollout import Rollout, exists
 from agents.network.q_network.specialists import GENERAL_NETWORK, NETWORK_NAMES, network_for
-from agents.network.q_network.steps import Trajectory
+from agents.network.q_network.steps import SHORTLIST, Trajectory
 from agents.network.q_network.weights import QNetwork
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "GENERAL_NETWORK",
     "NETWORK_NAMES",
     "NUMPY",
+    "SHORTLIST",
     "STORED_NAMES",
     "WITH_BIAS",
     "Backend",
@@ -36,8 +38,11 @@ __all__ = [
     "Rollout",
     "Trajectory",
     "Widths",
+    "action_values",
+    "candidates",
     "embedded",
     "exists",
+    "frontier_action_values",
     "layout_of",
     "network_for",
     "q_values",

@@ -100,7 +100,7 @@ def q_values(backend: Backend, weights: Mapping[str, Table], inputs: Inputs) -> 
     context = network.context_network(inputs.context)
     jobs = network.job_network(inputs.context, context)
     factors = network.state_network(inputs.states, context, jobs)
-    correction = _correction(backend.xp, inputs.actions, jobs, factors)
+    correction = _correction(inputs.actions, jobs, factors)
     return network.clock_cost(inputs, context) + _job_cost(inputs, jobs) + correction, context
 
 
@@ -150,15 +150,21 @@ class _Network:
     def job_network(self, inputs: ContextInputs, context: ContextOutputs) -> JobOutputs:
         xp, work_shares = self.xp, context.shares[..., SHARE.work]
         per_time = work_shares[:-1] + work_shares[-1] / inputs.cards.clip(1, None)  # The cards share all the work.
-        sizes = xp.einsum("mc,cmj->cj", per_time, inputs.times)
+        sizes = (per_time.T[..., None] * inputs.times).sum(1)
         channel_weights = context.by_machine[..., CHANNEL_WEIGHTS : CHANNEL_WEIGHTS + len(CHANNEL_PROFILES)]
-        channels = xp.einsum("mck,ckmj->cjk", channel_weights, inputs.profiles[:, list(CHANNEL_PROFILES)])
+        profiles = inputs.profiles.reshape(-1).reshape(inputs.profiles.shape)  # Contiguous, or torch is slow on it.
+        channels = [
+            (channel_weights[..., channel].T[..., None] * profiles[:, profile]).sum(1)
+            for channel, profile in enumerate(CHANNEL_PROFILES)
+        ]
 
-        first = self.linear("job_first", _soft(sizes[..., None] - 1, 0.3), _soft(channels, 0.5), inputs.jobs)
+        first = self.linear(
+            "job_first", _soft(sizes[..., None] - 1, 0.3), _soft(xp.stack(channels, -1), 0.5), inputs.jobs
+        )
         width = first.shape[-1]
         hidden = self.activation(first + context.biases[:, None, :width])
         # The mean and the maximum over the kinds of jobs that are left tell each job about the others.
-        mean = (inputs.kind_shares[:, None] @ hidden)[:, 0] / inputs.kind_shares.sum(1)[:, None].clip(1e-6, None)
+        mean = (inputs.kind_shares[..., None] * hidden).sum(1) / inputs.kind_shares.sum(1)[:, None].clip(1e-6, None)
         largest = xp.amax(hidden * inputs.counts[..., None].clip(None, 1), 1)
         biases = context.biases + self.linear("job_pool", mean, largest)
         outputs = self.linear(
@@ -190,26 +196,28 @@ class _Network:
         states, actions = inputs.states, inputs.actions
         near, far = context.shares[..., SHARE.near].T, context.shares[..., SHARE.far].T  # (C, M + 1)
         near_cards = states.near_cards[..., None] + actions.features[..., ACTION.card_gain]
-        near_time = self.xp.einsum("csam,cm->csa", actions.operations[..., OPERATION.finish], near[:, :-1])
-        far_time = self.xp.einsum("csm,cm->cs", states.far_machines, far[:, :-1]) + states.far_cards * far[:, -1:]
+        near_time = (actions.operations[..., OPERATION.finish] * near[:, None, None, :-1]).sum(-1)
+        far_time = (states.far_machines * far[:, None, :-1]).sum(-1) + states.far_cards * far[:, -1:]
         time = near_time + near_cards * near[:, -1:, None] + far_time[..., None]
         return states.cost[..., None] + actions.features[..., ACTION.charge] + time * context.delay[:, None, None]
 
 
 def _of_actions(by_job: Table, actions: ActionInputs) -> Table:
     """From (C, J, ...) to (C, S, A, ...): the entries of each action's job."""
+    if actions.job is None:
+        return by_job[:, None]
     return by_job[np.arange(len(by_job))[:, None, None], actions.job]
 
 
 def _job_cost(inputs: Inputs, jobs: JobOutputs) -> Table:
     """(C, S, A) the cost of the jobs that are still unplaced after the action."""
-    return inputs.states.counts @ jobs.costs[..., None] - _of_actions(jobs.costs, inputs.actions)
+    return (inputs.states.counts * jobs.costs[:, None]).sum(-1)[..., None] - _of_actions(jobs.costs, inputs.actions)
 
 
-def _correction(xp: Any, actions: ActionInputs, jobs: JobOutputs, factors: Factors) -> Table:
+def _correction(actions: ActionInputs, jobs: JobOutputs, factors: Factors) -> Table:
     """(C, S, A) the action's inputs times the state network's factors."""
     terms = actions.operations[..., :CONSTANT_FACTOR]
-    by_machine = xp.einsum("csamf,csmf->csa", terms, factors.by_machine[..., :CONSTANT_FACTOR])
+    by_machine = (terms * factors.by_machine[:, :, None, :, :CONSTANT_FACTOR]).sum((-2, -1))
     once, features = factors.once[:, :, None], actions.features
     return (
         by_machine

@@ -250,3 +250,16 @@ def test_a_stateless_model_can_be_asked_about_any_one_observation():
     assert model.is_stateless
     for kind in ("RecurrentPPO", "VecFrameStack", "FrameStackObservation", "TransformAction", "closure"):
         assert not agents.as_method(MODELS[kind]())._model.is_stateless
+
+
+def test_a_reward_wrapper_with_masks_of_its_own_is_applied():
+    class LastJobFirst(gymnasium.RewardWrapper):
+        def reward(self, reward):
+            return reward
+
+        def action_masks(self):
+            legal = self.unwrapped.action_masks()
+            return np.arange(len(legal)) == np.flatnonzero(legal)[-1]
+
+    model = MaskablePPO("MlpPolicy", LastJobFirst(gymnasium.make("Conwip-v0", jobs=5, machines=2)), n_steps=64)
+    assert agents.as_method(model)(generate(5, 2, seed=0)).sequence == [4, 3, 2, 1, 0]

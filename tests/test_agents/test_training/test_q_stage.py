@@ -116,3 +116,11 @@ def test_a_mix_has_every_objective_with_and_without_set_ups():
     drawn = [settings.draw(rng) for _ in range(300)]
     assert len({(line.objective, line.setups is None) for line in drawn}) == 6
     assert {line.machines for line in drawn} == set(range(2, 10))
+
+
+@pytest.mark.parametrize(("stages", "share"), [({}, 0.97), ({"refine": 0.5}, 0), ({"guide": 0}, 0)])
+def test_the_q_network_is_trained_unless_a_stage_is_set(tmp_path, stages, share):
+    agent = agents.train(tmp_path, steps=6000, **SMALL, **stages)
+    assert (agent.info["settings"]["guide"], curve(tmp_path)[-1]["stage"] == "guide") == (share, share > 0)
+    assert agents.train(tmp_path, resume=True, steps=7000).info["settings"]["guide"] == share
+    assert (tmp_path / "learning-curve.png").read_bytes().startswith(b"\x89PNG")

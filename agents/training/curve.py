@@ -1,0 +1,39 @@
+"""The picture of a run's learning curve."""
+
+import io
+import itertools
+from operator import itemgetter
+from typing import Any
+
+from matplotlib.figure import Figure
+
+# By the name under which a run stores it, each stage's label and colour.
+_STAGES = {
+    "start": ("The agent it began as", "#4d4d4d"),
+    "ppo": ("Policy, MaskablePPO", "#ff7f0e"),
+    "refine": ("Policy, REINFORCE", "#2ca02c"),
+    "guide": ("Q-network", "#1f77b4"),
+}
+
+
+def learning_curve(curve: list[dict[str, Any]]) -> bytes:
+    """A PNG file of the held-out score at each checkpoint."""
+    figure = Figure((7, 4), layout="constrained")
+    axes = figure.subplots()
+    axes.axhline(0, color="#999999", linestyle="--", linewidth=1, label="CONWIP-NEH")
+    labelled = set()  # A run that was resumed with a larger budget may have been through a stage twice.
+    for stage, rows in itertools.groupby(curve, itemgetter("stage")):
+        (label, colour), points = _STAGES[stage], [(row["seconds"], row["vs_conwip_neh"]) for row in rows]
+        axes.plot(
+            *zip(*points, strict=True), "o-", markersize=4, color=colour, label=None if stage in labelled else label
+        )
+        labelled.add(stage)
+    axes.set(
+        title="One pass on held-out lines", xlabel="Seconds of training", ylabel="% above CONWIP-NEH; lower is better"
+    )
+    axes.set_xlim(left=0)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=130)
+    return picture.getvalue()
