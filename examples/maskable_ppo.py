@@ -1,4 +1,4 @@
-"""Stock MaskablePPO with the shared-scorer policy. Usage: python maskable_ppo.py [STEPS]"""
+"""Stock MaskablePPO with the agent's own network as its policy. Usage: python maskable_ppo.py [STEPS]"""
 
 import sys
 
@@ -8,11 +8,12 @@ import agents
 import baselines
 from conwip_gym import generate
 
-envs = agents.ConwipVecEnv(128, jobs=20, machines=10, cards=10, reward="shaped", normalize=True)
+# For the smaller and quicker agents.SequencerPolicy, leave out observation="machines".
+envs = agents.ConwipVecEnv(128, jobs=20, machines=10, cards=10, observation="machines", reward="shaped", normalize=True)
 model = MaskablePPO(
-    agents.SequencerPolicy,
+    agents.MachinePolicy,
     envs,
-    learning_rate=2e-3,
+    learning_rate=lambda share_left: 2e-3 * share_left,  # The rate falls to 0.
     n_steps=20,
     batch_size=640,
     n_epochs=2,
@@ -24,4 +25,5 @@ model.learn(int(sys.argv[1]) if sys.argv[1:] else 200_000)
 
 agent = agents.Agent.from_policy(model.policy)  # agent.save("runs/mine") keeps it, to be run without torch.
 unseen = [generate(20, 10, cards=10, seed=seed) for seed in range(100)]
-print(baselines.compare(unseen, {"conwip-neh": "conwip-neh", "mine": agent.solve}).against())
+methods = {"conwip-neh": "conwip-neh", "mine, greedy": agents.as_method(model), "mine as an agent": agent.solve}
+print(baselines.compare(unseen, methods).against())

@@ -25,6 +25,7 @@ def text_of(page):
     ("command", "expected"),
     [
         ("maskable_ppo.py 2560", "mine"),
+        ("soft_q.py --objective tardiness --jobs 6 --machines 3 --cards 2 --seconds 1 --unseen 5", "look-ahead"),
         ("plain_pytorch.py 2", "mean makespan"),
         ("own_heuristic.py", r"short\_start\_first"),
         ("sheet_to_gantt.py", "Shelf#3"),
