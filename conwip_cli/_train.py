@@ -86,7 +86,7 @@ def train(
     ] = None,
     guide: Annotated[
         float | None,
-        Option(help="The Q-network's share of the budget, after the policy; 0.97 by default, or 0 with --refine."),
+        Option(help="The Q-network's share of the budget; 0.97 unless --refine or --start is given."),
     ] = None,
     specialists: Annotated[
         bool, Option("--specialists", help="Give the plain makespan two wider Q-networks of its own.")

@@ -25,11 +25,12 @@ from conwip_gym import generate
 
 GROUP, LINES, MINIBATCHES = 16, 16, 4  # Episodes a line; lines and gradient steps an iteration.
 WIDTH = 32
+USUAL_JOBS_LEFT = 8  # A sum over the jobs is divided by this, to be of the size of the other inputs.
 LEARNING_RATE = 3e-3
 LAMBDA = 0.8
 TEMPERATURE = 0.03  # Of the soft maximum, in the unit of `cost_unit`.
-NOISE, WILD_NOISE = 3, 25  # Exploration, in temperatures.
-WILD_SHARE = 0.05  # Of the steps. A wild one shows states that the policy avoids.
+NOISE, LARGE_NOISE = 3, 25  # Exploration, in temperatures.
+LARGE_NOISE_SHARE = 0.05  # Of the steps. The large noise shows states that the policy avoids.
 UNLIKELY = 0.005  # After an action of this probability, half of the trace is cut.
 TRAINING_SEEDS = 1_000_000  # The unseen lines have seeds below this.
 
@@ -45,7 +46,10 @@ def dense(*sizes: int) -> nn.Sequential:
 
 
 class QNetwork(nn.Module):
-    """Q(s, a) = the state's part + the action's part. No weight belongs to one job or one machine."""
+    """Q(s, a) = the state's part + the action's part. No weight belongs to one job or one machine.
+
+    All lines of a batch must have the same number of machines. For a range of them, pool with `machine_mask`.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,7 +73,7 @@ class QNetwork(nn.Module):
         machines = machines + self.neighbours(torch.cat([padded[:, :-2], machines, padded[:, 2:]], -1))
         mask, operations = observation["mask"][..., None], observation["operations"]
         jobs = torch.relu(self.job(observation["jobs"].clamp(-6, 6)) + line) * mask
-        pooled = [line[:, 0], machines.relu().mean(1), machines.amax(1), jobs.sum(1) / 8]
+        pooled = [line[:, 0], machines.relu().mean(1), machines.amax(1), jobs.sum(1) / USUAL_JOBS_LEFT]
         of_state, biases, weights = self.state(torch.cat(pooled, -1))[:, None].split([1, WIDTH, WIDTH], -1)
 
         # The action: what the job would meet at each machine, through a hidden layer and as a linear term.
@@ -112,7 +116,7 @@ def collect(envs: Any, network: QNetwork) -> tuple[Observation, Tensor, Tensor]:
     while not ended.all():
         q_values = legal_q_values(network, observation)
         # The best Q-value plus Gumbel noise is a sample from the softmax whose temperature is the noise's scale.
-        scales = TEMPERATURE * torch.where(torch.rand(len(q_values), 1) < WILD_SHARE, WILD_NOISE, NOISE)
+        scales = TEMPERATURE * torch.where(torch.rand(len(q_values), 1) < LARGE_NOISE_SHARE, LARGE_NOISE, NOISE)
         actions = (q_values - scales * torch.empty_like(q_values).exponential_().clamp(min=1e-9).log()).argmax(1)
         following, rewards, ended, _, _ = envs.step(actions.numpy())
         taken = q_values.gather(1, actions[:, None])[:, 0]

@@ -34,7 +34,7 @@ def text_of(page):
 def test_examples(command, expected, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", command.split())
-    runpy.run_path(str(ROOT / "examples" / command.split()[0]))
+    runpy.run_path(str(ROOT / "examples" / command.split()[0]), run_name="__main__")
     assert expected in capsys.readouterr().out
 
 

@@ -23,7 +23,7 @@ from agents.network.q_network import (
 from conwip_gym.features.machines import CONTEXT_MACHINE_NAMES, CONTEXT_NAMES, JOB_NAMES, OBSERVED_SCALAR, Observed
 from conwip_gym.support import Array
 
-# The policy's temperature in those of the line: for a new network, which must explore, and for a trained one.
+# The policy's temperature as a multiple of the line's: for a new network, which must explore, and a trained one.
 _NEW_TEMPERATURE, _TRAINED_TEMPERATURE = 8.0, 2.0
 _LEAST_TEMPERATURE = 0.025  # No line has a lower one, but an observation of zeros does.
 _NO_CANDIDATE = -1e7  # Above the logit that Stable-Baselines3 gives a masked action.
@@ -70,7 +70,7 @@ class MachinePolicy(JobPolicy):
         ValueError: The observation is of another kind.
     """
 
-    _from_q_learning: Tensor
+    _compares_states: Tensor
 
     def __init__(self, observation_space: spaces.Space[Any], *args: Any, **kwargs: Any) -> None:
         if not isinstance(observation_space, spaces.Dict) or observation_space.keys() != set(Observed._fields):
@@ -80,14 +80,14 @@ class MachinePolicy(JobPolicy):
     @property
     def compares_states(self) -> bool:
         """Whether the weights began as those of Q-learning. A beam then uses `frontier_values`, not the critic."""
-        return bool(self._from_q_learning)
+        return bool(self._compares_states)
 
     def _build(self, lr_schedule: Any) -> None:
         self.q_networks: Any = nn.ModuleDict({GENERAL_NETWORK: TorchQNetwork(Widths())})
         self.critic = _Critic()
         self.log_temperature = nn.Parameter(torch.tensor(math.log(_NEW_TEMPERATURE)))
         # Whether the networks came from Q-learning. A policy gradient teaches only the order of one state's actions.
-        self.register_buffer("_from_q_learning", torch.tensor(False))
+        self.register_buffer("_compares_states", torch.tensor(False))
         self._make_optimizer(lr_schedule(1))
 
     def _take_q_networks(self, networks: Mapping[str, QNetwork], compares_states: bool) -> None:
@@ -95,7 +95,7 @@ class MachinePolicy(JobPolicy):
         copies = {name: TorchQNetwork(network.widths).begun_as(network) for name, network in networks.items()}
         self.q_networks = nn.ModuleDict(copies).to(self.device)
         self.log_temperature.data.fill_(math.log(_TRAINED_TEMPERATURE if compares_states else _NEW_TEMPERATURE))
-        self._from_q_learning.fill_(compares_states)
+        self._compares_states.fill_(compares_states)
         self._make_optimizer(self.optimizer.param_groups[0]["lr"])
 
     def load_state_dict(self, state_dict: Mapping[str, Any], strict: bool = True, assign: bool = False) -> Any:
@@ -112,6 +112,8 @@ class MachinePolicy(JobPolicy):
 
     def _logits_and_value(self, obs: Any, action_masks: Tensor | None) -> tuple[Tensor, Tensor]:
         obs = {name: part.float() for name, part in obs.items()}
+        if ((obs["mask"] != 0) & (obs["mask"] != 1)).any():
+            raise ValueError("MachinePolicy needs the observation unchanged; give a VecNormalize norm_obs=False")
         legal = obs["mask"] > 0 if action_masks is None else action_masks.reshape(obs["mask"].shape).bool()
         temperature = obs["scalars"][:, OBSERVED_SCALAR.temperature, None].clamp(min=_LEAST_TEMPERATURE)
         q_values, allowed = action_values(TORCH, self._weights(), obs), candidates(obs, legal)

@@ -7,6 +7,7 @@ import numpy as np
 
 from baselines.core import Budget
 from conwip_gym import ConwipVectorEnv
+from conwip_gym.envs import row_of
 from conwip_gym.support import Array
 
 _BYTES_AT_ONCE = 32 * 2**20  # Of observations.
@@ -19,20 +20,20 @@ class Player(NamedTuple):
         actions: From these and their masks, the greedy actions.
         preferences: From the same, (episodes, jobs) numbers that are higher for likelier actions; or `None`.
         values: The return still to come, in the environment's rewards.
-        compares: Whether `values` instead gives minus the whole expected cost, which compares only within one call.
+        compares_states: Whether `values` is `MachinePolicy.frontier_values`, which includes the cost so far.
     """
 
     actions: Callable[[Any, Array], Array]
     preferences: Callable[[Any, Array], Array] | None
     values: Callable[[Any], Any]
-    compares: bool = False
+    compares_states: bool = False
 
 
 def rows_of(observations: Any) -> Iterator[Any]:
-    if isinstance(observations, dict):
-        rows = zip(*map(rows_of, observations.values()), strict=True)
-        return (dict(zip(observations, row, strict=True)) for row in rows)
-    return iter(observations)
+    some_part = observations
+    while isinstance(some_part, dict):
+        some_part = next(iter(some_part.values()))
+    return (row_of(observations, index) for index in range(len(some_part)))
 
 
 def stacked(rows: list[Any]) -> Any:

@@ -35,6 +35,8 @@ class ModelPolicy:
         options: The user's options, and those that the spaces tell.
     """
 
+    _discount, _had_normalizer = 1.0, False  # For pickles from before these attributes.
+
     def __init__(self, model: Any, env: Any, options: dict[str, Any]) -> None:
         training_env = require("agents.policies.training_env", "train")
         if isinstance(model, str | os.PathLike):
@@ -59,6 +61,8 @@ class ModelPolicy:
                 stacklevel=4,
             )
         self._is_recurrent = _returns_a_state(self._policy)
+        self._discount = stored.get("gamma", 1.0)
+        self._had_normalizer = env is None and stored.get("_last_original_obs") is not None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Also opens a pickle of the earlier layout, which held a `VecNormalize` and no other wrapper."""
@@ -150,16 +154,32 @@ class ModelPolicy:
             return
         if not hasattr(self._policy, "predict_values"):
             raise ValueError(f"a {type(self._policy).__name__} has no value of a state; give the beam one as value=")
+        self._check_rewards(options)
+        if self._discount != 1:
+            warnings.warn(
+                f"the model was trained with gamma={self._discount}, so its critic understates the cost to come, and a "
+                "beam favours sequences that put cost off; train with gamma=1",
+                stacklevel=4,
+            )
+
+    def _check_rewards(self, options: dict[str, Any]) -> None:
+        """A beam adds the critic's value to the rewards so far, so both must be of the same kind and unit."""
+        known = self.wrappers.reward_options
         if self.wrappers.changes_rewards:
             raise ValueError(
                 "a wrapper changed the rewards that the model's value was trained on; give the beam value=, a function "
                 "of the return in the rewards of Conwip-v0"
             )
-        if "reward" not in self.wrappers.reward_options | options:
+        if self._had_normalizer and self.wrappers.normalizer is None:
+            raise ValueError("the model's critic was trained in a VecNormalize; give env=VecNormalize.load(...)")
+        if not (known | options).keys() >= {"reward", "normalize"}:
             raise ValueError(
                 "a beam adds the model's value to the rewards so far, but the model does not tell which rewards it was "
-                "trained on; give as_method its reward= and normalize=, or env="
+                "trained on; give as_method both its reward= and normalize=, or env="
             )
+        for name in known.keys() & options.keys():
+            if options[name] != known[name]:
+                raise ValueError(f"the model's critic was trained with {name}={known[name]!r}, not {options[name]!r}")
 
     @property
     def _compares_states(self) -> bool:

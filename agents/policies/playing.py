@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from agents._agent import Agent
 from agents.policies.batches import Player, batch_sizes, episodes_at_once, play_out, rows_of
 from agents.policies.line_env import LineEnv, line_batch
 from agents.policies.models import ModelPolicy
@@ -32,6 +33,11 @@ class _Method:
     _value: Callable[[Any], Any] | None = None
 
     def __init__(self, policy: Any, samples: int | None, env: Any, options: dict[str, Any]) -> None:
+        if isinstance(policy, Agent):
+            raise TypeError(
+                "an Agent is a method already, as agent.solve; to play it in the environment, give as_method "
+                'agent.predict and observation="machines"'
+            )
         is_model = isinstance(policy, str | os.PathLike) or hasattr(policy, "predict")
         if not (is_model or callable(policy)):
             raise TypeError(f"expected a function of an observation and a mask, or a model, not {policy!r}")
@@ -104,7 +110,7 @@ class _Method:
             player = Player(lambda batch, masks: np.array([*map(function, rows_of(batch), masks)]), None, value)
         else:
             player = self._model.player(self._model.wrappers.around(LineEnv(line, self._options, prefix)))
-            player = player if value is None else player._replace(values=value, compares=False)
+            player = player if value is None else player._replace(values=value, compares_states=False)
         with on_interrupt(task.budget.interrupt):
             evaluation = EnvEvaluation(player, *line_batch(1, line, self._options, prefix))
             return beam_search(evaluation, self._beam, task).tolist()
@@ -169,9 +175,9 @@ def as_method(
             code from the file.
         samples: Take the best of so many passes, as far as a time limit allows. A model's first pass is greedy.
         beam: Run a beam search of this width instead, narrowed to fit a time limit. It ranks episodes by their rewards
-            so far plus their value. Of a model's actions, it tries the eight likeliest; of a function's, all.
+            so far plus their value. It tries a model's likeliest actions, eight or more, and all of a function's.
         value: For the beam, a function from a batch of observations of `Conwip-v0` to the return still to come, in the
-            rewards that the options set. By default it is the model's own value.
+            rewards of the model's environment or else of the options. By default it is the model's own value.
         env: A Gymnasium environment or a `VecEnv` in the wrappers that the model was trained in; by default the
             model's own. A zip holds no wrappers. This environment is never stepped or changed.
         **options: Those of the environment that the policy was trained on. A model's size and kind of observation

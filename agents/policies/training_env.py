@@ -38,8 +38,9 @@ def wrappers_of(env: Any) -> Wrappers:
     if not isinstance(env, vec_env.VecEnv):
         raise TypeError(f"env must be a Gymnasium environment or a Stable-Baselines3 VecEnv, not {env!r}")
     if not hasattr(env, "envs"):
-        _check_remote_wrappers(env)
-        return from_spaces(env)
+        names = _remote_wrappers(env)
+        _check_remote_wrappers(env, names)
+        return replace(from_spaces(env), changes_rewards=bool(names & _reward_wrappers()))
     if len({tuple(type(layer).__qualname__ for layer in active_layers(each)) for each in env.envs}) > 1:
         raise ValueError(f"the model's environments have different wrappers; {_REMEDY}")
     return _of_single(env.envs[0])
@@ -81,14 +82,21 @@ def _of_single(env: Env) -> Wrappers:
     )
 
 
-def _check_remote_wrappers(env: vec_env.VecEnv) -> None:
-    """Wrappers in other processes cannot be copied, so refuse any that matter. Their names can be asked for."""
+def _reward_wrappers() -> set[str]:
+    return {"ClipReward", "NormalizeReward", *(kind.__name__ for kind in gymnasium.RewardWrapper.__subclasses__())}
+
+
+def _remote_wrappers(env: vec_env.VecEnv) -> set[str]:
+    """The names of the wrappers in other processes."""
     if getattr(env, "closed", False):
-        return  # As with a zip, only the spaces and the stored observations are left to check.
+        return set()  # As with a zip, only the spaces and the stored observations are left to check.
     # An environment prints as "<Monitor<OrderEnforcing<ConwipEnv<Conwip-v0>>>>", or ends in "<ConwipEnv instance>".
-    names = {name for text in env.env_method("__str__") for name in re.findall(r"<(\w+)(?=<| instance>)", text)}
-    reward_wrappers = {kind.__name__ for kind in gymnasium.RewardWrapper.__subclasses__()}
-    names -= RECORDERS | reward_wrappers | {"ClipReward", "NormalizeReward", "FlattenObservation", "ConwipEnv"}
+    return {name for text in env.env_method("__str__") for name in re.findall(r"<(\w+)(?=<| instance>)", text)}
+
+
+def _check_remote_wrappers(env: vec_env.VecEnv, names: set[str]) -> None:
+    """Wrappers in other processes cannot be copied, so refuse any that matter."""
+    names = names - RECORDERS - _reward_wrappers() - {"FlattenObservation", "ConwipEnv"}
     place = f"in the processes of its {type(env).__name__}"
     if names == {"ActionMasker"}:  # Nearly always it passes on the environment's own masks.
         message = f"the model's ActionMasker is {place}, so it gets the masks of Conwip-v0; if they differ, {_REMEDY}"

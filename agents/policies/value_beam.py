@@ -4,10 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.policies.batches import Player, episodes_at_once, play_out, size_in_bytes
+from agents.network.q_network import candidates
+from agents.policies.batches import Player, episodes_at_once, play_out, size_in_bytes, stacked
 from baselines.core import Task
 from baselines.search import Children, best_of_duplicates
 from conwip_gym import ConwipVectorEnv
+from conwip_gym.envs import row_of
 from conwip_gym.frontier import job_hashes
 from conwip_gym.support import Array
 
@@ -35,14 +37,14 @@ class EnvEvaluation:
         self._hashes, self._at_once = job_hashes(masks.shape[1]), episodes_at_once(observations)
         jobs_left = np.arange(masks.sum(), 0, -1)
         self.efforts = 1 + (jobs_left if player.preferences is None else np.minimum(jobs_left, _SHORTLIST))
-        self.state_bytes = _COPIES * size_in_bytes(observations) * (1 + _SHORTLIST * player.compares)
+        self.state_bytes = _COPIES * size_in_bytes(observations) * (1 + _SHORTLIST * player.compares_states)
 
     def root(self) -> _Frontier:
         return self._root
 
     def children(self, frontier: _Frontier, keep: int) -> Children:
         moves = self._shortlists(frontier, keep)
-        at_once = len(moves) if self._player.compares else self._at_once
+        at_once = len(moves) if self._player.compares_states else self._at_once
         estimates = np.concatenate(
             [self._estimates(frontier, moves[first : first + at_once]) for first in range(0, len(moves), at_once)]
         )
@@ -65,9 +67,11 @@ class EnvEvaluation:
 
     def finish_alone(self, frontier: _Frontier, state: int, task: Task) -> Array:
         task.note("the time was too short for a beam to the end, so the policy placed the last jobs alone")
-        masks = frontier.envs.action_masks()
-        action = self._player.actions(_rows(frontier.observations, state), masks[[state]]).item()
-        child = self.branch(frontier, np.array([[state, action if masks[state, action] else masks[state].argmax()]]))
+        mask = frontier.envs.action_masks()[state]
+        action = self._player.actions(stacked([row_of(frontier.observations, state)]), mask[None]).item()
+        if 0 <= action < len(mask):  # As `step` does, take the next unplaced job for a masked one.
+            action = (action + np.roll(mask, -action).argmax()) % len(mask)
+        child = self.branch(frontier, np.array([[state, action]]))
         if "sequence" in child.infos:
             return self.best(child)
         return np.array(play_out(child.envs, child.observations, self._player.actions))
@@ -75,12 +79,14 @@ class EnvEvaluation:
     def _shortlists(self, frontier: _Frontier, keep: int) -> Array:
         """(children, 2) a parent and a job."""
         masks = frontier.envs.action_masks()
+        if self._player.compares_states:  # A job that is released far too late would distort the shared context.
+            masks = candidates(frontier.observations, masks)
         length = max(_SHORTLIST, -(-keep // len(masks)))
-        if self._player.preferences is None or masks[0].sum() <= length:
-            return np.argwhere(masks)
-        preferences = np.where(masks, np.nan_to_num(self._player.preferences(frontier.observations, masks)), -np.inf)
-        jobs = np.argsort(-preferences, axis=1, kind="stable")[:, :length]
-        return np.column_stack([np.arange(len(masks)).repeat(length), jobs.ravel()])
+        if self._player.preferences is not None and masks.sum(axis=1).max() > length:
+            preferences = np.nan_to_num(self._player.preferences(frontier.observations, masks))
+            unlikely = np.argsort(np.where(masks, -preferences, np.inf), axis=1, kind="stable")[:, length:]
+            np.put_along_axis(masks, unlikely, False, axis=1)
+        return np.argwhere(masks)
 
     def _estimates(self, frontier: _Frontier, moves: Array) -> Array:
         children = self.branch(frontier, moves)
@@ -92,10 +98,4 @@ class EnvEvaluation:
             raise ValueError(f"value must give one number for each of {len(moves)} observations, not {values.shape}")
         if np.isnan(values).any():
             raise ValueError("value gave NaN")
-        return -values.ravel() - (0 if self._player.compares else children.returns)
-
-
-def _rows(observations: Any, state: int) -> Any:
-    if isinstance(observations, dict):
-        return {key: _rows(part, state) for key, part in observations.items()}
-    return observations[[state]]
+        return -values.ravel() - (0 if self._player.compares_states else children.returns)

@@ -128,7 +128,7 @@ class Wrappers:
             `Conwip-v0` alone, and its masks and actions are those of `Conwip-v0`.
         reward_options: The options that set the rewards of `Conwip-v0`, if they are known.
         line_options: The arguments of `generate` for lines that the wrappers were made for, as far as they are known.
-        changes_rewards: Whether a Gymnasium wrapper does, so that the model's values are not in those of `Conwip-v0`.
+        changes_rewards: Whether a Gymnasium wrapper changes the rewards, and so the scale of the model's values.
     """
 
     inner_space: spaces.Space[Any]

@@ -12,7 +12,7 @@ from gymnasium.utils import seeding
 from conwip_gym.datasets import Drawn
 from conwip_gym.envs.by_machine import ByMachine
 from conwip_gym.envs.dynamics import BY_EPISODE, DRAW, OBSERVE, RESTART, Batch, stepper
-from conwip_gym.envs.observations import OBSERVATIONS
+from conwip_gym.envs.observations import OBSERVATIONS, Observation
 from conwip_gym.envs.rewards import REWARDS
 from conwip_gym.envs.source import Source
 from conwip_gym.features import JOBS, MACHINES, Fields, Lines, States, objective_codes
@@ -76,7 +76,8 @@ class Episodes:
         self.strict = choice("on_invalid", on_invalid, ("next", "raise")) == "raise"
         self.source = Source(**source)
         self.jobs, machines, families = self.source.jobs, self.source.machines, self.source.families
-        self.observation = OBSERVATIONS[choice("observation", observation, OBSERVATIONS)](self.jobs, machines, families)
+        kind = OBSERVATIONS[choice("observation", observation, OBSERVATIONS)]
+        self.observation: Observation = kind(self.jobs, machines, families)
         self._keys = _checked_keys(mask_in_observation)
         recipe = self.source.recipe if families is not None and self.source.draws_in_kernel else None
         self._variant = choice("reward", reward, REWARDS), observation, families is not None, recipe is not None

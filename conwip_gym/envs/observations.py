@@ -158,26 +158,20 @@ def _write_nothing(
     return
 
 
-class WrittenLater:
-    """What the step's kernel writes for `observation="machines"`, which `by_machine.py` writes after it."""
+class WrittenAfterTheStep:
+    """For `observation="machines"` the step's kernel writes nothing. `ByMachine` has its space, and writes it."""
 
     def __init__(self, jobs: int, machines: int, families: int | None) -> None:
         self.write: Writer = _write_nothing
         self.size, self.work = 0, machines
 
-    def space(self) -> spaces.Space[Any]:
-        return spaces.Dict()
-
     def scratch(self) -> Any:
         return None
 
-    def shaped(self, flat: Array, *batch: int) -> Any:
-        return {}
-
 
 # Each takes the most jobs, machines and families. The last is `None` where the plain makespan is all there is.
-OBSERVATIONS: dict[str, Callable[[int, int, int | None], Observation]] = {
+OBSERVATIONS: dict[str, Callable[[int, int, int | None], Any]] = {
     "features": Features,
     "raw": Raw,
-    "machines": WrittenLater,
+    "machines": WrittenAfterTheStep,
 }

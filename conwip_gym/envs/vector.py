@@ -274,8 +274,13 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
                     )
 
     def _place_prefixes(self, prefixes: Any, chosen: Array) -> Any:
-        for index in np.flatnonzero(chosen).tolist():
-            self._episodes.place_prefix(index, prefixes[index])
+        try:
+            for index in np.flatnonzero(chosen).tolist():
+                self._episodes.place_prefix(index, prefixes[index])
+        except (ValueError, TypeError):
+            if self._episodes.group > 1:  # Its members may now differ in depth, so they must not step on.
+                self._episodes.unstarted.update(range(self.num_envs))
+            raise
         self._episodes.batch.commands[:] = OBSERVE
         return self._episodes.run_all()
 
@@ -317,7 +322,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         """What the ended episodes return, as `final_obs` and `final_info`."""
         final_obs = np.full(self.num_envs, None)
         for index in np.flatnonzero(ended).tolist():
-            final_obs[index] = _one_of(observations, index)
+            final_obs[index] = row_of(observations, index)
         masks = self._episodes.batch.masks & ended[:, None]
         final_info = _for_some(
             ended, action_mask=masks, invalid_action=invalid & ended, **self._episodes.outcomes(ended)
@@ -325,9 +330,10 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         return _for_some(ended, final_obs=final_obs, final_info=final_info)
 
 
-def _one_of(observations: Any, index: int) -> Any:
+def row_of(observations: Any, index: int) -> Any:
+    """One environment's observation in a batch of them."""
     if isinstance(observations, dict):
-        return {name: _one_of(part, index) for name, part in observations.items()}
+        return {name: row_of(part, index) for name, part in observations.items()}
     return observations[index]
 
 

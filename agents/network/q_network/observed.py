@@ -38,7 +38,7 @@ def action_values(backend: Backend, networks: Networks, observations: Observatio
     for name, rows in serves.items():
         if rows.any():
             some = observations if rows.all() else {key: part[rows] for key, part in observations.items()}
-            values[rows] = q_values(backend, networks[name], _apart(backend.xp, _trimmed(some)))[0][:, 0]
+            values[rows] = q_values(backend, networks[name], _in_own_contexts(backend.xp, _trimmed(some)))[0][:, 0]
     is_ending = observations["scalars"][:, OBSERVED_SCALAR.jobs_left, None] <= LAST_JOBS
     return backend.xp.where(is_ending, observations["jobs"][..., OBSERVED_JOB.ending], values)
 
@@ -51,7 +51,7 @@ def frontier_action_values(backend: Backend, networks: Networks, observations: O
         units = scalars[:, OBSERVED_SCALAR.cost_unit]
         return (so_far - so_far.mean() + units * observations["jobs"][..., OBSERVED_JOB.ending]) / units.mean()
     name = network_for(int(scalars[0, OBSERVED_SCALAR.line_kind, 0]), networks)
-    return q_values(backend, networks[name], _together(backend.xp, _trimmed(observations)))[0][0]
+    return q_values(backend, networks[name], _in_one_context(backend.xp, _trimmed(observations)))[0][0]
 
 
 def candidates(observations: Observations, mask: Table) -> Table:
@@ -67,7 +67,7 @@ def _trimmed(observations: Observations) -> Observations:
     return {**observations, **by_machine, "operations": observations["operations"][:, :, :count]}
 
 
-def _apart(xp: Any, observations: Observations) -> Inputs:
+def _in_own_contexts(xp: Any, observations: Observations) -> Inputs:
     """A context for each episode, with that episode as its only state."""
     line, machines, jobs, operations = (observations[key] for key in ("line", "machines", "jobs", "operations"))
     scalars, mask = observations["scalars"], observations["mask"]
@@ -106,9 +106,9 @@ def _apart(xp: Any, observations: Observations) -> Inputs:
     return Inputs(context, states, actions)
 
 
-def _together(xp: Any, observations: Observations) -> Inputs:
+def _in_one_context(xp: Any, observations: Observations) -> Inputs:
     """One context for all episodes. Its inputs are their means, and each state is measured against those."""
-    apart, scalars, mask = _apart(xp, observations), observations["scalars"], observations["mask"]
+    own, scalars, mask = _in_own_contexts(xp, observations), observations["scalars"], observations["mask"]
     shares = mask / mask.sum(0).clip(1, None)  # A job's inputs are a mean over the episodes that have it left.
 
     def mean(name: str, table: Table) -> Table:
@@ -124,17 +124,17 @@ def _together(xp: Any, observations: Observations) -> Inputs:
     def copied(table: Table) -> Table:
         return table.swapaxes(0, 1) + 0
 
-    context = ContextInputs._make(map(mean, ContextInputs._fields, apart.context))
+    context = ContextInputs._make(map(mean, ContextInputs._fields, own.context))
     clock, cost_units = centred(scalars[:, OBSERVED_SCALAR.clock]), scalars[:, OBSERVED_SCALAR.cost_unit]
-    features, families = copied(apart.states.features), centred(scalars[:, OBSERVED_SCALAR.open_families])
+    features, families = copied(own.states.features), centred(scalars[:, OBSERVED_SCALAR.open_families])
     features[..., _FAMILIES_LEFT] = 4 * families / (2 + abs(families))
-    states = StateInputs._make(map(copied, apart.states))._replace(
+    states = StateInputs._make(map(copied, own.states))._replace(
         features=features,
         cost=centred(scalars[:, OBSERVED_SCALAR.cost]) / cost_units.mean(),
         near_cards=clock + centred(scalars[:, OBSERVED_SCALAR.card_clock]),
         counts=centred(mask),
     )
-    actions = ActionInputs(apart.actions.job, copied(apart.actions.features), copied(apart.actions.operations))
+    actions = ActionInputs(own.actions.job, copied(own.actions.features), copied(own.actions.operations))
     actions.features[..., ACTION.charge] *= (cost_units / cost_units.mean())[:, None]
     actions.operations[..., OPERATION.finish] += (clock[..., None] + centred(observations["machine_free"]))[:, :, None]
     return Inputs(context, states, actions)

@@ -20,7 +20,7 @@ from conwip_gym.kernels import LANES, in_vectors
 from conwip_gym.support import Array
 
 # Agents of format 2 have fewer inputs, and load with these. An agent's checksum covers the weights as loaded.
-_FORMAT_3_INPUTS = InputCounts(machine=18, state=30, job=27, context_machine=10, context=26)
+_FORMAT_3_INPUTS = InputCounts(machine=18, state=30, job=28, context_machine=10, context=26)
 _FOR_ONE_VECTOR = ("context_", "job_pool")  # These matrices multiply one vector at a time, and the others 16.
 
 

@@ -61,7 +61,7 @@ class LineWindows(NamedTuple):
     def renew(self, slots: Array, lines: Lines, fields: Fields | None, origins: Array) -> None:
         """Describe the lines in these slots. Their moments count from `origins`, which has an entry for every slot."""
         for group, (jobs, machines, families, has_releases, cost_kind) in _grouped(
-            slots, _traits(slots, lines, fields)
+            slots, _sizes_and_fields(slots, lines, fields)
         ):
             terms = _terms(group, jobs, machines, lines)
             if fields is not None:
@@ -96,27 +96,27 @@ class LineWindows(NamedTuple):
                 target[slots, column] = tables[name]
 
 
-def _grouped(items: Array, traits: Array) -> Iterator[tuple[Array, list[int]]]:
-    """The items that share a row of `traits`, with that row."""
-    if (traits == traits[0]).all():
-        yield items, traits[0].tolist()
+def _grouped(items: Array, properties: Array) -> Iterator[tuple[Array, list[int]]]:
+    """The items that share a row of `properties`, with that row."""
+    if (properties == properties[0]).all():
+        yield items, properties[0].tolist()
         return
-    rows, groups = np.unique(traits, axis=0, return_inverse=True)
+    rows, groups = np.unique(properties, axis=0, return_inverse=True)
     for number, row in enumerate(rows.tolist()):
         yield items[groups.ravel() == number], row
 
 
-def _traits(slots: Array, lines: Lines, fields: Fields | None) -> Array:
+def _sizes_and_fields(slots: Array, lines: Lines, fields: Fields | None) -> Array:
     """For each slot: its jobs, machines and families, whether it has releases, and its kind of cost."""
-    traits = np.zeros((len(slots), 5), np.int64)
-    traits[:, :2] = lines.size[slots, :CARDS]
+    properties = np.zeros((len(slots), 5), np.int64)
+    properties[:, :2] = lines.size[slots, :CARDS]
     if fields is not None:
         has_setup, none = fields.mean_setups[slots] > 0, fields.mean_setups.shape[1] - 1
         in_table = ((has_setup.any(axis=1) | has_setup.any(axis=2)) * np.arange(1, none + 2)).max(axis=1)
         of_jobs = ((fields.families[slots] + 1) % (none + 1)).max(axis=1)
-        traits[:, 2] = np.where(in_table > 0, np.maximum(in_table, of_jobs), 0)
-        traits[:, 3], traits[:, 4] = fields.release[slots].any(axis=1), fields.cost_kind[slots]
-    return traits
+        properties[:, 2] = np.where(in_table > 0, np.maximum(in_table, of_jobs), 0)
+        properties[:, 3], properties[:, 4] = fields.release[slots].any(axis=1), fields.cost_kind[slots]
+    return properties
 
 
 def _terms(slots: Array, jobs: int, machines: int, lines: Lines) -> Terms:

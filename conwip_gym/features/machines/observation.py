@@ -76,7 +76,7 @@ _SCALAR_NAMES = (
     "cost_unit",  # The unit of cost, in units of time times the mean weight. It is 1 for the makespan.
     "temperature",  # Differences between Q-values below this hardly matter on the line.
     "cost",  # Of the placed jobs, for a sum, in units of time times the mean weight.
-    "clock",  # When the first machine is free.
+    "clock",  # When the first machine is free, counted from the end of the last long wait that was skipped.
     "card_clock",  # The mean of when the cards can be used again, counted from that moment.
     "open_families",  # How many families still need a set-up.
 )
@@ -292,7 +292,9 @@ def _write_state(shape: Shape, block: Block, context: Context, slot: int, out: O
 
 
 @kernel
-def _write_frame(shape: Shape, windows: LineWindows, states: States, episode: int, slot: int, out: Observed) -> None:
+def _write_masks_and_totals(
+    shape: Shape, windows: LineWindows, states: States, episode: int, slot: int, out: Observed
+) -> None:
     """All that an ended episode shows too, and zeros for all else of the line and the machines."""
     line, placed, scalars = states.line[episode], states.placed[episode], out.scalars[slot]
     whole, real = windows.whole[line], windows.real[line]
@@ -333,7 +335,7 @@ def observe(
         jobs, machines, cards = size_of(lines, line)
         binding, kind_of = cards < jobs, windows.kind_of[line]
         shape = Shape(jobs, machines, cards if binding else 1, binding, 2, largest.far, largest.work, largest.own)
-        _write_frame(shape, windows, states, episode, slot, out)
+        _write_masks_and_totals(shape, windows, states, episode, slot, out)
         if placed < jobs:
             step, window = Step(placed, jobs - placed, 0, 0), window_of(windows, line, scratch.fields)
             _take_state(shape, windows, states, fields, episode, scratch)

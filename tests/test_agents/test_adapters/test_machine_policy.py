@@ -5,6 +5,7 @@ import pytest
 import torch
 from environments import make
 from sb3_contrib import MaskablePPO
+from stable_baselines3.common.vec_env import VecNormalize
 
 import agents
 import baselines
@@ -66,3 +67,21 @@ def test_refusals():
         MaskablePPO(agents.MachinePolicy, make())
     with pytest.raises(ValueError, match="no Q-network"):
         agents.load("first").copy_to(new_model().policy)
+
+
+def test_far_releases_do_not_distort_its_beam():
+    model = new_model()
+    AGENT.copy_to(model.policy)
+    lines = [generate(12, 4, 3, seed=seed, objective="flow-time") for seed in range(8)]
+    near, far = (
+        [agents.as_method(model, beam=8)(line.replace(release=[0, late] * 6)).cost for line in lines]
+        for late in (10**5, 10**8)
+    )
+    greedy = [agents.as_method(model)(line.replace(release=[0, 10**8] * 6)).cost for line in lines]
+    assert sum(near) == sum(far) < 0.99 * sum(greedy)
+
+
+def test_standardised_observations_are_refused():
+    envs = VecNormalize(agents.ConwipVecEnv(4, observation="machines", **SIZE))
+    with pytest.raises(ValueError, match="norm_obs=False"):
+        MaskablePPO(agents.MachinePolicy, envs, n_steps=16).learn(64)

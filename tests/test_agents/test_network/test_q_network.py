@@ -148,7 +148,7 @@ def test_the_inputs_that_saved_weights_know_keep_their_places():
     known = [
         names.MACHINE_NAMES[:18],
         names.STATE_NAMES[:30],
-        names.JOB_NAMES[:27],
+        names.JOB_NAMES[:28],
         names.CONTEXT_MACHINE_NAMES[len(names.MACHINE_NAMES) :][:10],
         names.CONTEXT_NAMES[len(names.STATE_NAMES) :][:26],
     ]

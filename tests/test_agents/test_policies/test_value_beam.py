@@ -6,6 +6,7 @@ from gymnasium.wrappers import FlattenObservation, FrameStackObservation, Transf
 from oracle import optimum, value
 from sb3_contrib import MaskablePPO
 from stable_baselines3 import DQN
+from stable_baselines3.common.vec_env import VecNormalize
 
 import agents
 import baselines
@@ -60,7 +61,7 @@ def test_a_models_beam_adds_its_critic_to_the_rewards_that_it_was_trained_on(tmp
     model, rewards = shipped_policy(), {"reward": "shaped", "normalize": True}
     model.save(tmp_path / "model")
     with pytest.raises(ValueError, match="reward= and normalize="):
-        agents.as_method(tmp_path / "model.zip", beam=2)
+        agents.as_method(tmp_path / "model.zip", beam=2, reward="shaped")
 
     def sequences(policy, **options):
         method = agents.as_method(policy, beam=2, **options)
@@ -75,7 +76,9 @@ def test_a_models_beam_adds_its_critic_to_the_rewards_that_it_was_trained_on(tmp
 
 
 def test_a_beam_applies_the_models_wrappers_and_runs_in_workers():
-    model = MaskablePPO("MlpPolicy", FlattenObservation(make(jobs=5, machines=3, observation="raw")), n_steps=64)
+    model = MaskablePPO(
+        "MlpPolicy", FlattenObservation(make(jobs=5, machines=3, observation="raw")), n_steps=64, gamma=1
+    )
     lines = [generate(5, 3, 2, seed=seed) for seed in range(2)]
     comparison = baselines.compare(lines, {"beam": agents.as_method(model, beam=120)}, workers=2)
     assert [run.cost for run in comparison.runs] == [optimum(line) for line in lines]
@@ -96,6 +99,7 @@ def test_with_no_time_the_policy_finishes_alone():
         (lambda: first_legal, {"value": nothing_to_come, "beam": 2, "samples": 2}, "not both"),
         (lambda: first_legal, {"value": lambda _: 1.0, "beam": 2}, "one number for each"),
         (lambda: first_legal, {"value": lambda x: np.full(len(x), np.nan), "beam": 2}, "NaN"),
+        (shipped_policy, {"beam": 2, "reward": "terminal"}, "trained with reward='shaped'"),
         (lambda: DQN("MlpPolicy", make(**SIZE), buffer_size=9), {"beam": 2}, "no value of a state"),
         (lambda: MaskablePPO("MlpPolicy", TransformReward(make(**SIZE), abs)), {"beam": 2}, "changed the rewards"),
         (lambda: MaskablePPO("MlpPolicy", FrameStackObservation(make(**SIZE), 2)), {"beam": 2}, "has a state"),
@@ -104,3 +108,25 @@ def test_with_no_time_the_policy_finishes_alone():
 def test_refusals_name_their_cause(policy, options, cause):
     with pytest.raises(ValueError, match=cause):
         agents.as_method(policy(), **options)(LINES[0])
+
+
+def test_a_critic_is_brought_back_from_normalised_rewards(tmp_path):
+    envs = VecNormalize(agents.ConwipVecEnv(4, jobs=8, machines=3), norm_obs=False)
+    model = MaskablePPO("MlpPolicy", envs, n_steps=32, n_epochs=1, gamma=1, seed=0).learn(128)
+
+    def critic(rows):
+        return envs.unnormalize_reward(model.policy.predict_values(torch.as_tensor(rows)).detach().numpy())
+
+    lines = [generate(8, 3, seed=seed) for seed in range(8)]
+    ours, expected = agents.as_method(model, beam=2), agents.as_method(first_legal, value=critic, beam=2)
+    assert [ours(line).sequence for line in lines] == [expected(line).sequence for line in lines]
+    model.save(tmp_path / "model")
+    with pytest.raises(ValueError, match="trained in a VecNormalize"):
+        agents.as_method(tmp_path / "model.zip", beam=2, reward="increment", normalize=False)
+
+
+def test_a_discount_gets_a_warning_and_an_agent_a_hint():
+    with pytest.warns(UserWarning, match=r"gamma=0\.99"):
+        agents.as_method(MaskablePPO("MlpPolicy", make(**SIZE)), beam=2)
+    with pytest.raises(TypeError, match=r"agent\.solve"):
+        agents.as_method(agents.load(), beam=2)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from environments import OPTIONS, SMALL, vector
+from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode
 
 from conwip_gym import generate
@@ -47,3 +48,13 @@ def test_a_group_cannot_be_split(options, cause):
 def test_a_group_must_divide_the_batch(group, cause):
     with pytest.raises(ValueError, match=cause):
         vector(count=5, group=group)
+
+
+def test_after_a_refused_prefix_the_group_must_be_reset():
+    envs = vector(count=2, group=2, **SMALL).unwrapped
+    with pytest.raises(ValueError, match="prefix"):
+        envs.reset(options={"prefix": [[0, 1], [0, 0]]})
+    with pytest.raises(ResetNeeded):
+        envs.step([2, 2])
+    envs.reset()
+    assert len(set(envs.instances)) == 1
