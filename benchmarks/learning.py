@@ -41,7 +41,7 @@ def trained(**settings: float) -> agents.Agent:
 
 def main() -> None:
     torch.set_num_threads(1)
-    ppo, refined = trained(refine=0), [trained(seed=seed) for seed in range(3)]
+    ppo, refined = trained(refine=0), [trained(refine=0.5, seed=seed) for seed in range(3)]
     methods = {
         "conwip-neh": "conwip-neh",
         "stock MLP, raw observation": agents.as_method(stock_policy()),

@@ -101,6 +101,38 @@ def environments() -> Iterator[Row]:
     yield ["1,024 environments, raw", "1,024 CartPole-v1", f"{raw:,.0f} steps/s", raw / poles]
 
 
+def by_machine_and_branch() -> Iterator[Row]:
+    with one_thread():
+        runs = single("Conwip-v0", **SIZE), batch("Conwip-v0", **SIZE, observation="machines")
+        one, many = np.array([10_000, 210 * 1024]) / medians(*runs, repeats=5)
+        yield ["1,024 environments, machines", "one with the features", f"{many:,.0f} steps/s", many / one]
+        for observation in ("features", "machines"):
+            ours, theirs = medians(*_branches_and_steps(observation), repeats=15)
+            yield [
+                f"branch of 1,024, {observation}",
+                "a step",
+                f"{ours / 19 / 1024 * 1e6:.2f} us a child",
+                ours / theirs,
+            ]
+
+
+def _branches_and_steps(observation: str) -> tuple[Callable[[], None], Callable[[], None]]:
+    """Both go through the same 19 depths, with no reset among them."""
+    envs: Any = gymnasium.make_vec("Conwip-v0", 1024, observation=observation, **SIZE).unwrapped
+    envs.reset(seed=0)
+    everyone = np.arange(1024)
+
+    def go_down(branching: bool) -> None:
+        children = envs.branch(everyone, np.zeros(1024, int))[0]
+        for job in range(1, 19):
+            if branching:
+                children = children.branch(everyone, np.full(1024, job))[0]
+            else:
+                children.step(np.full(1024, job))
+
+    return partial(go_down, True), partial(go_down, False)
+
+
 def training_share() -> Iterator[Row]:
     """Of the MaskablePPO stage, the one that uses the environment."""
     spent = [0.0]
@@ -284,7 +316,7 @@ def vector_instructions() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = [environments, kernels, copies, scaling, risk, reading, threads, time_limits]
+    groups = [environments, by_machine_and_branch, kernels, copies, scaling, risk, reading, threads, time_limits]
     groups += [start_up, first_runs, training_share, vector_instructions]
     rows = [row for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:] for row in group()]
     print(baselines.Table("", ["what", "against", "measured", "ratio"], rows).markdown())

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 # By the name under which a run stores it, each stage's label and colour.
-_STAGES = {
+STAGES = {
     "start": ("The agent it began as", "#4d4d4d"),
     "ppo": ("Policy, MaskablePPO", "#ff7f0e"),
     "refine": ("Policy, REINFORCE", "#2ca02c"),
@@ -23,7 +23,7 @@ def learning_curve(curve: list[dict[str, Any]]) -> bytes:
     axes.axhline(0, color="#999999", linestyle="--", linewidth=1, label="CONWIP-NEH")
     labelled = set()  # A run that was resumed with a larger budget may have been through a stage twice.
     for stage, rows in itertools.groupby(curve, itemgetter("stage")):
-        (label, colour), points = _STAGES[stage], [(row["seconds"], row["vs_conwip_neh"]) for row in rows]
+        (label, colour), points = STAGES[stage], [(row["seconds"], row["vs_conwip_neh"]) for row in rows]
         axes.plot(
             *zip(*points, strict=True), "o-", markersize=4, color=colour, label=None if stage in labelled else label
         )

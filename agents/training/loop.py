@@ -20,6 +20,7 @@ from agents.network import MANIFEST, Model
 from agents.network.q_network import NETWORK_NAMES, QNetwork
 from agents.network.scorer import Scorer
 from agents.training.best_agent import BestAgent
+from agents.training.curve import STAGES
 from agents.training.inputs import Inputs
 from agents.training.ppo import PPOStage
 from agents.training.q_stage import QStage, first_networks
@@ -180,8 +181,8 @@ def _loop(run: _Run, bar: Progress, stop: threading.Event) -> None:
             run.checkpoint(stage)
             saved_share, saved_seconds = run.done, run.seconds
             pause = max(_CHECKPOINT_SECONDS, (clock() - started - run.seconds) / _VALIDATING_SHARE)
-            text = "{stage}: {vs_conwip_neh:+.2f}% on CONWIP-NEH, {vs_centre:+.2f}% on Centre"
-            bar.update(task, description=text.format(**run.curve[-1]))
+            text = "{}: {vs_conwip_neh:+.2f}% on CONWIP-NEH, {vs_centre:+.2f}% on Centre"
+            bar.update(task, description=text.format(STAGES[stage][0], **run.curve[-1]))
         bar.update(task, completed=run.done)
         if stopping:
             raise KeyboardInterrupt
