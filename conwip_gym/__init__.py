@@ -11,7 +11,18 @@ from conwip_gym.features import v2 as _v2
 from conwip_gym.generators import generate
 from conwip_gym.io import Reading, explain, load, read, write_schedule
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
-from conwip_gym.model import Calendar, DueDate, Instance, Schedule, cost, costs, makespan, makespans, schedule
+from conwip_gym.model import (
+    Calendar,
+    DueDate,
+    Instance,
+    MachineState,
+    Schedule,
+    cost,
+    costs,
+    makespan,
+    makespans,
+    schedule,
+)
 from conwip_gym.plots import gantt, write_gantt
 from conwip_gym.risk import Risk, simulate
 
@@ -29,6 +40,7 @@ __all__ = [
     "ConwipVectorEnv",
     "DueDate",
     "Instance",
+    "MachineState",
     "Reading",
     "Risk",
     "Schedule",

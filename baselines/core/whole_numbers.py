@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from conwip_gym.kernels import LONG_WAIT, Charges, Delays
-from conwip_gym.model import Terms
+from conwip_gym.model import Terms, exact_scale
 from conwip_gym.support import Array
 
-# The factors that are tried, in this order. A ninth of a power of ten covers minutes and seconds written as hours.
-_EXACT_SCALES = tuple(factor * 10.0**digits for factor in (1, 9) for digits in range(10))
 _MOST_COST = 2.0**61  # In whole numbers, as are the next three.
 _MOST_HORIZON = 2.0**44
 _ROUNDED_HORIZON_OF_A_SUM = 2.0**38  # It leaves room for the weights.
@@ -73,7 +71,7 @@ def in_whole_numbers(line: Terms) -> tuple[Terms, Conversion]:
 
 def _origin(line: Terms) -> float:
     """The first release, if the line stands idle for long before it, as it does when moments are Unix times."""
-    first = 0 if line.delays is None else line.delays.release.min().item()
+    first = 0 if line.delays is None or line.has_first_setups else line.delays.release.min().item()
     return first if first > LONG_WAIT * (line.times.mean() or 1) else 0
 
 
@@ -97,13 +95,13 @@ def _scales(line: Terms, horizon: float, origin: float) -> tuple[float, float, b
         moments += [(delays.setups, 0.0), (delays.release, origin)]
     if charges is not None:
         moments.append((charges.zero_hours.astype(float).clip(max=np.ceil(horizon)), origin))
-    time_scale = _exact_scale(moments, _MOST_HORIZON / (origin + horizon))
+    time_scale = exact_scale(moments, _MOST_HORIZON / (origin + horizon))
     if charges is None:
         return time_scale or _MOST_HORIZON / horizon, 1, time_scale is not None, True
 
     weights = [(charges.weights, 0.0)]
     total_weight = float(charges.weights.sum()) or 1.0
-    if time_scale and (weight_scale := _exact_scale(weights, _MOST_COST / max(horizon * time_scale, 1) / total_weight)):
+    if time_scale and (weight_scale := exact_scale(weights, _MOST_COST / max(horizon * time_scale, 1) / total_weight)):
         return time_scale, weight_scale, True, True
 
     # Something must be rounded. Times and weights then share the range of a cost.
@@ -113,22 +111,7 @@ def _scales(line: Terms, horizon: float, origin: float) -> tuple[float, float, b
     # Branch and bound needs a factor of 2 * jobs; the rest is a margin for the rounding.
     most_cost = _MOST_COST / (2.01 * min(len(times), _PROVABLE_JOBS))
     most_scale = min(most_cost / max(horizon * time_scale, 1) / total_weight, 1e280 / max(time_scale, 1))
-    if weight_scale := _exact_scale(weights, most_scale):
+    if weight_scale := exact_scale(weights, most_scale):
         return time_scale, weight_scale, times_fit, True
     lightest = float(charges.weights.astype(float).min(where=charges.weights > 0, initial=math.inf))
     return time_scale, min(most_scale, _LEAST_ROUNDED_WEIGHT / lightest), times_fit, False
-
-
-def _exact_scale(arrays: list[tuple[Array, float]], most: float) -> float | None:
-    """The first factor up to `most` that makes all numbers whole, but for their last binary digits.
-
-    Each array comes with the origin that was subtracted from it, since its last digits are those of the larger numbers.
-    """
-    for scale in _EXACT_SCALES:
-        if scale <= most and all(_is_whole(array * scale, origin * scale) for array, origin in arrays):
-            return scale
-    return None
-
-
-def _is_whole(numbers: Array, origin: float) -> bool:
-    return np.allclose(numbers, np.rint(numbers), rtol=1e-14, atol=2 * _EPSILON * origin)

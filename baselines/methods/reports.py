@@ -9,7 +9,7 @@ from baselines.core import Result, Table
 from baselines.exact import bound_beside
 from conwip_gym import Calendar, Instance, Risk, Schedule, best_known, best_known_bound, schedule
 from conwip_gym.io import dates_to_json, release_list
-from conwip_gym.model import OBJECTIVES, delays_of, overdue_cost, shown
+from conwip_gym.model import OBJECTIVES, delays_of, given_order, overdue_cost, shown
 from conwip_gym.support import percent_above
 
 _FIRST_ROWS, _LAST_ROWS = 25, 5  # Of a list that is cut short.
@@ -173,7 +173,7 @@ def report(line: Instance, result: Result, *, calendar: Calendar | None = None, 
     Returns:
         A report that prints well, and has `gap`, `release_list()` and `json()`.
     """
-    plan, given = schedule(line, result.sequence), schedule(line, range(line.jobs))
+    plan, given = schedule(line, result.sequence), schedule(line, given_order(line))
     for_all_orders, proved = max(bound_beside(plan), best_known_bound(line) or 0), result.bound or 0
     bound_prefix = result.prefix_length if proved > for_all_orders else 0
     return Report(result, plan, given, max(for_all_orders, proved), best_known(line), calendar, risk, bound_prefix)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from conwip_gym.model import Instance
-from conwip_gym.plots import as_text, draw, partial_schedule
+from conwip_gym.model import Instance, partial_schedule
+from conwip_gym.plots import as_text, draw
 
 RENDER_MODES = ("rgb_array", "human", "ansi")
 RENDER_FPS = 4

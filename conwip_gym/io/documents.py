@@ -12,7 +12,7 @@ from conwip_gym.io.options import JOB_ROWS, MACHINE_ROWS, PASS_LAYOUT, Options
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.stored_dates import DATES_KEY, dates_from_json
 from conwip_gym.io.tables import Heading, Kind, Page, cell_of, fold, rows_of
-from conwip_gym.model import Instance
+from conwip_gym.model import STATION_FIELDS, Instance
 from conwip_gym.support import check_format
 
 _TIME_KEYS = ("times", "processing_times", "instance")
@@ -27,6 +27,7 @@ _OWN_KEYS = (
     "setups",
     "families",
     "objective",
+    *STATION_FIELDS,
 )
 _SCHEDULE_KEYS = ("format", "sequence", "makespan", "cost", "operations")
 _FIELD_OF = {"due": "due", "release": "release", "weight": "weights", "family": "families", "setup": "setups"}
@@ -119,7 +120,8 @@ def tags(text: str) -> dict[str, Any]:
 
 def read_document(document: dict[str, Any], options: Options, remarks: Remarks) -> Instance:
     check_format("it", document.get("format", FORMAT), FORMAT)
-    tables = [key for key, value in document.items() if _is_table(value) and not Heading(key).says("setup")]
+    tables = [key for key, value in document.items() if _is_table(value) and key not in STATION_FIELDS]
+    tables = [key for key in tables if not Heading(key).says("setup")]
     key = next((key for key in _TIME_KEYS if key in document), tables[0] if len(tables) == 1 else None)
     if key is None:
         raise ValueError(f"it needs a table of times under one of the keys {', '.join(_TIME_KEYS)}, or a list of jobs")

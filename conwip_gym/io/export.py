@@ -8,12 +8,12 @@ from pathlib import Path
 from conwip_gym.io.plan_tables import operations_in_full, release_list, summary
 from conwip_gym.io.printable_workbook import workbook_of
 from conwip_gym.io.stored_dates import dates_to_json
-from conwip_gym.model import Calendar, Schedule, due_or_none, given_fields
+from conwip_gym.model import Calendar, Schedule, due_or_none, given_fields, given_station_fields, operations_of
 from conwip_gym.support import choice, csv_text, write_atomically
 
 # A schedule is written in the lowest format that holds it, so that earlier releases read what they can: 2 has the
-# further fields, and 3 has `null` in `due` for a job with no due date.
-FORMAT = 3
+# further fields, 3 has `null` in `due` for a job with no due date, and 4 has stations and work in progress.
+FORMAT = 4
 
 
 def write_schedule(plan: Schedule, path: str | os.PathLike[str], calendar: Calendar | None = None) -> None:
@@ -39,16 +39,18 @@ def _as_json(plan: Schedule, _: Calendar | None) -> bytes:
     line = plan.instance
     labels = {key: getattr(line, key) for key in ("name", "cards", "job_names", "machine_names")}
     operations = [
-        {"job": job, "machine": machine, "card": plan.card.item(job)}
-        | {"start": plan.start.item(job, machine), "finish": plan.finish.item(job, machine)}
-        for job in plan.sequence
-        for machine in range(line.machines)
+        {"job": job, "machine": station, "card": plan.card.item(job)}
+        | {"start": plan.start.item(job, station), "finish": plan.finish.item(job, station)}
+        | ({} if line.parallel is None else {"machine_in_station": plan.machine.item(job, station)})
+        for job, station in operations_of(line, plan.sequence).tolist()
     ]
     content = {"format": 1, **labels, "times": line.times.tolist()}
     if given_fields(line) or line.objective != "makespan":
         content |= {"format": 2, **given_fields(line), "objective": line.objective, "cost": plan.cost}
     if line.due is not None and not line.has_due.all():
         content |= {"format": 3, "due": due_or_none(line)}
+    if given_station_fields(line):
+        content |= {"format": 4, **given_station_fields(line)}
     content |= dates_to_json(line)
     return json.dumps(
         content | {"sequence": plan.sequence, "makespan": plan.makespan, "operations": operations}

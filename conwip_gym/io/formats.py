@@ -14,6 +14,7 @@ from conwip_gym.io.sized import read_sized
 from conwip_gym.io.tables import NO_TIMES, Kind, Page, holds_changeovers, read_table
 from conwip_gym.io.text import decode, page_of
 from conwip_gym.io.workbook import pages_of
+from conwip_gym.model import STATION_FIELDS
 from conwip_gym.support import choice
 
 _PIECE = 2**16  # One read of the whole limit would take that much memory for any file.
@@ -58,7 +59,9 @@ def _document(document: dict[str, Any] | Page, options: Options, remarks: Remark
     if found.line is None or isinstance(document, Page):
         return found
     return found._replace(
-        line=found.line.replace(**{x: document[x] for x in ("name", "cards", "objective") if x in document})
+        line=found.line.replace(
+            **{x: document[x] for x in ("name", "cards", "objective", *STATION_FIELDS) if x in document}
+        )
     )
 
 

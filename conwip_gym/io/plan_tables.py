@@ -2,33 +2,45 @@
 
 from typing import Any
 
-from conwip_gym.model import OBJECTIVES, Calendar, Schedule, delays_of, moment, overdue_cost, schedule, stated_due, tidy
+from conwip_gym.model import (
+    OBJECTIVES,
+    Calendar,
+    Schedule,
+    delays_of,
+    given_order,
+    machine_label,
+    moment,
+    operations_of,
+    overdue_cost,
+    schedule,
+    stated_due,
+    tidy,
+)
 
 
 def operations(plan: Schedule) -> list[list[Any]]:
     """A header, and a row an operation with names and with cards from 1."""
     line, rows = plan.instance, list[list[Any]]()
-    for job in plan.sequence:
-        times = zip(line.machine_names, plan.start[job].tolist(), plan.finish[job].tolist(), strict=True)
-        rows += [
-            [line.job_names[job], name, plan.card.item(job) + 1, tidy(start), tidy(end)] for name, start, end in times
-        ]
+    for job, station in operations_of(line, plan.sequence).tolist():
+        machine = machine_label(line, station, plan.machine.item(job, station))
+        times = tidy(plan.start.item(job, station)), tidy(plan.finish.item(job, station))
+        rows.append([line.job_names[job], machine, plan.card.item(job) + 1, *times])
     return [["job", "machine", "card", "start", "finish"], *rows]
 
 
 def operations_in_full(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
     """`operations`, with further columns for the set-ups, the dates and the calendar due dates, if there are any."""
     header, *rows = operations(plan)
-    order, further = list(plan.sequence), dict[str, list[Any]]()
+    (jobs, stations), further = operations_of(plan.instance, plan.sequence).T, dict[str, list[Any]]()
     if plan.instance.setups is not None:
-        further["set-up"] = [tidy(time) for time in plan.setup[order].ravel().tolist()]
+        further["set-up"] = [tidy(time) for time in plan.setup[jobs, stations].tolist()]
     if calendar is not None:
-        spans = list(zip(plan.start[order].ravel().tolist(), plan.finish[order].ravel().tolist(), strict=True))
+        spans = list(zip(plan.start[jobs, stations].tolist(), plan.finish[jobs, stations].tolist(), strict=True))
         further["start date"] = [calendar.date_of(start, begins=end > start) for start, end in spans]
         further["finish date"] = [calendar.date_of(end) for _, end in spans]
     if calendar is not None and plan.instance.due_dates is not None:
         for name, by_job in _due_columns(plan, calendar).items():
-            further[name] = [by_job[job] for job in order for _ in range(plan.instance.machines)]
+            further[name] = [by_job[job] for job in jobs]
     return [header + list(further), *(row + [values[i] for values in further.values()] for i, row in enumerate(rows))]
 
 
@@ -60,7 +72,7 @@ def release_list(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
 def summary(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
     """A header, and each figure of the plan beside that of the order in which the instance lists its jobs."""
     line = plan.instance
-    plans = plan, schedule(line, range(line.jobs))
+    plans = plan, schedule(line, given_order(line))
     figures: dict[str, list[Any]] = {"makespan": [tidy(each.makespan) for each in plans]}
     if calendar is not None:
         figures["ends"] = [calendar.date_of(each.makespan) for each in plans]

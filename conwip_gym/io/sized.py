@@ -10,6 +10,7 @@ from conwip_gym.model import Instance
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _TAILLARD_HEADER = 5  # Numbers: jobs, machines, seed and two bounds.
+_MOST_PARALLEL = 20  # Machines at a station.
 Table = list[list[float]]
 
 
@@ -194,6 +195,10 @@ class _Reader:
         if len(widths) == 1 + jobs and widths == [jobs] + [machines] * jobs and jobs != machines:
             (due,) = self._table(1, jobs, place)
             return Instance(self._table(jobs, machines, place), due=due)
+        if jobs != machines and widths == [machines] * (1 + jobs) and _counts_machines(self.lines[self.at]):
+            (parallel,) = self._table(1, machines, place)
+            self.remarks.note(f"its first row gives each station's machines: {', '.join(map(str, parallel))}")
+            return Instance(self._table(jobs, machines, place), parallel=map(int, parallel))
         if len(widths) == jobs + machines * jobs and widths == [machines] * jobs + [jobs] * (machines * jobs):
             times = self._table(jobs, machines, place)
             return Instance(times, setups=[self._table(jobs, jobs, place) for _ in range(machines)])
@@ -217,6 +222,12 @@ class _Reader:
             self.at += self.at < len(self.lines) and not self.lines[self.at].is_numeric
             matrices.append(self._table(line.jobs, line.jobs, source))
         return {"setups": matrices}
+
+
+def _counts_machines(line: _Line) -> bool:
+    """Whether a row could be the machine counts of a hybrid flow shop, and not the stations' numbers or a job."""
+    counts = [int(word) if word.isdecimal() and len(word) < 3 else 0 for word in line.words]
+    return all(1 <= count <= _MOST_PARALLEL for count in counts) and counts != list(range(1, len(counts) + 1))
 
 
 def read_sized(text: str, options: Options, remarks: Remarks) -> list[Instance]:

@@ -28,7 +28,8 @@ LONG_WAIT = 100  # In mean processing times. Where a line stands empty for longe
 class Delays(NamedTuple):
     """What can hold a job up beside the machines and the cards.
 
-    The last job and the last family stand for "none": before the first job and after the last there is no set-up.
+    The last job and the last family stand for "none". After the last job there is no set-up, and before the first there
+    is one only if the instance says what its machines are set up for.
     """
 
     release: Array  # (jobs,)

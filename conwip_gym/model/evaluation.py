@@ -5,11 +5,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import LANES, kernel, lane_makespans, padded, sequence_cost, spread
-from conwip_gym.model.instance import Instance, checked_instance, terms
+from conwip_gym.kernels import LANES, events, kernel, lane_makespans, padded, sequence_cost, spread
+from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, terms
 from conwip_gym.model.kernel_form import Terms
-from conwip_gym.model.sequences import checked_rows, checked_sequence, first_bad_row, sequence_fault
+from conwip_gym.model.sequences import (
+    check_in_line_first,
+    checked_rows,
+    checked_sequence,
+    first_bad_row,
+    sequence_fault,
+)
+from conwip_gym.model.work_in_progress import jobs_in_line
 from conwip_gym.support import Array
+
+_EVENT_WORK = 10  # An operation of the simulator, in operations of the recurrence.
 
 
 def makespan(line: Instance, sequence: ArrayLike) -> float:
@@ -23,9 +32,11 @@ def makespan(line: Instance, sequence: ArrayLike) -> float:
         A time in the units of `line.times`; an int for whole times.
 
     Raises:
-        ValueError: A job is missing, repeated or unknown.
+        ValueError: A job is missing, repeated or unknown, or the jobs of `in_line` do not come first.
     """
     order = checked_sequence(line, sequence)
+    if not is_fast(line):
+        return _simulated(line, order[None], as_makespan=True).item()
     times, cards, delays, _, first = terms(line)
     scratch, leaves = np.empty(len(first), times.dtype), np.empty(line.jobs, times.dtype)
     return sequence_cost(times, cards, delays, None, first, order, scratch, leaves)
@@ -42,9 +53,10 @@ def cost(line: Instance, sequence: ArrayLike) -> float:
         The makespan, the weighted flow time or the weighted tardiness; an int if all that goes into it is whole.
 
     Raises:
-        ValueError: A job is missing, repeated or unknown.
+        ValueError: A job is missing, repeated or unknown, or the jobs of `in_line` do not come first.
     """
-    return cost_of(terms(checked_instance(line)), checked_sequence(line, sequence))
+    order = checked_sequence(line, sequence)
+    return cost_of(terms(line), order) if is_fast(line) else _simulated(line, order[None], as_makespan=False).item()
 
 
 def cost_of(line: Terms, sequence: Array) -> Any:
@@ -65,7 +77,7 @@ def makespans(line: Instance, sequences: ArrayLike) -> Array:
     Raises:
         ValueError: A row is no sequence of the line's jobs.
     """
-    return _evaluate(line, terms(checked_instance(line))._replace(charges=None), sequences)
+    return _evaluate(checked_instance(line), sequences, as_makespan=True)
 
 
 def costs(line: Instance, sequences: ArrayLike) -> Array:
@@ -81,21 +93,52 @@ def costs(line: Instance, sequences: ArrayLike) -> Array:
     Raises:
         ValueError: A row is no sequence of the line's jobs.
     """
-    return _evaluate(line, terms(checked_instance(line)), sequences)
+    return _evaluate(checked_instance(line), sequences, as_makespan=False)
 
 
-def _evaluate(line: Instance, form: Terms, sequences: ArrayLike) -> Array:
+def _evaluate(line: Instance, sequences: ArrayLike, as_makespan: bool) -> Array:
     rows = checked_rows(line, sequences)
+    if not is_fast(line):
+        _check_rows(line, rows, 0, len(rows))
+        return _simulated(line, np.require(rows, requirements="W"), as_makespan)
+    form = terms(line)._replace(charges=None) if as_makespan else terms(line)
     out = np.empty(len(rows), np.result_type(form.times, *(form.charges or ())))
 
     def evaluate(first: int, last: int) -> None:
-        bad = first_bad_row(rows[first:last], np.zeros(line.jobs, np.int64))
-        if bad >= 0:
-            raise sequence_fault(line, rows[first + bad].tolist(), f"sequences[{first + bad}]")
+        _check_rows(line, rows, first, last)
         (_in_lanes if form.plain else _one_by_one)(form, rows[first:last], out[first:last])
 
     spread(evaluate, len(rows), line.times.size // (LANES if form.plain else 1) + 1)
     return out
+
+
+def _check_rows(line: Instance, rows: Array, first: int, last: int) -> None:
+    bad = first_bad_row(rows[first:last], np.zeros(line.jobs, np.int64))
+    if bad >= 0:
+        raise sequence_fault(line, rows[first + bad].tolist(), f"sequences[{first + bad}]")
+    if line.in_line is not None:
+        differs = (rows[first:last, : len(line.in_line)] != jobs_in_line(line)).any(axis=1)
+        for row in first + np.flatnonzero(differs):
+            check_in_line_first(line, rows[row], f"sequences[{row}]")
+
+
+def _simulated(line: Instance, rows: Array, as_makespan: bool) -> Array:
+    form = event_terms(line)
+    spans, sums = np.empty(len(rows), np.int64), np.empty(len(rows), form.line.weights.dtype)
+
+    def evaluate(first: int, last: int) -> None:
+        _simulate_each(form.line, form.first, rows[first:last], form.first.copy(), spans[first:], sums[first:])
+
+    spread(evaluate, len(rows), _EVENT_WORK * line.times.size)
+    return form.in_time(sums if form.line.is_sum and not as_makespan else spans)
+
+
+@kernel
+def _simulate_each(line: events.EventLine, first: Array, rows: Array, state: Array, spans: Array, sums: Array) -> None:
+    for row in range(len(rows)):
+        events.copy_state(line, first, state)
+        sums[row] = events.run(line, state, rows[row], rows.shape[1], True, None)
+        spans[row] = state[events.LATEST]
 
 
 def _in_lanes(line: Terms, rows: Array, out: Array) -> None:

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from conwip_gym.support import Array, not_negative
 
@@ -25,6 +26,38 @@ class DueDate:
         object.__setattr__(self, "overdue", float(self.overdue) if self.overdue % 1 else int(self.overdue))
 
 
+class Stop(NamedTuple):
+    station: int
+    begin: float
+    end: float
+
+
+class InLine(NamedTuple):
+    job: int
+    station: int
+    left: float
+
+
+class MachineState(NamedTuple):
+    """How one machine stands at time 0. `Schedule.left_at` writes these, and a planner may give the first three.
+
+    Attributes:
+        station: Its station, from 0.
+        machine: Its number within the station, from 0.
+        family: The family that it is set up for. With `None`, its first job needs no set-up.
+        jobs: The jobs of `in_line` that it serves first, in this order.
+        next_family: The family for which a set-up from `family` is under way.
+        setup_done: How much of that set-up is done. A job of another family gains nothing from it.
+    """
+
+    station: int
+    machine: int
+    family: int | None = None
+    jobs: tuple[int, ...] = ()
+    next_family: int | None = None
+    setup_done: float = 0
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class InstanceFields:
     """The base of `Instance`, which documents each field. The modules that `Instance` uses depend on this alone."""
@@ -41,6 +74,10 @@ class InstanceFields:
     families: Array | None  # (jobs,)
     objective: str
     due_dates: tuple[DueDate | None, ...] | None
+    parallel: tuple[int | None, ...] | None
+    stops: tuple[Stop, ...] | None
+    in_line: tuple[InLine, ...] | None
+    machine_states: tuple[MachineState, ...] | None
 
     @property
     def jobs(self) -> int:
@@ -48,6 +85,7 @@ class InstanceFields:
 
     @property
     def machines(self) -> int:
+        """The number of stations, which is that of the machines unless `parallel` says otherwise."""
         return self.times.shape[1]
 
     @property

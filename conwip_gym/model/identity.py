@@ -3,9 +3,11 @@
 from typing import Any
 
 from conwip_gym.model.fields import InstanceFields
+from conwip_gym.model.stations import merged_stops
 from conwip_gym.support import Array, digest
 
 OPTIONAL_FIELDS = ("due", "weights", "release", "setups", "families")
+STATION_FIELDS = ("parallel", "stops", "in_line", "machine_states")
 
 
 def _content(array: Array | None) -> tuple[Any, ...] | None:
@@ -14,7 +16,17 @@ def _content(array: Array | None) -> tuple[Any, ...] | None:
 
 def identity(line: InstanceFields) -> tuple[Any, ...]:
     """All that an instance holds but its names, in a form that compares and hashes."""
-    return line.cards, line.objective, *(_content(getattr(line, name)) for name in ("times", *OPTIONAL_FIELDS))
+    tables = (_content(getattr(line, name)) for name in ("times", *OPTIONAL_FIELDS))
+    return line.cards, line.objective, *tables, *_stations(line).items()
+
+
+def _stations(line: InstanceFields) -> dict[str, tuple[Any, ...]]:
+    """Those of `STATION_FIELDS` that differ from a line without them, in one form for all ways to write them."""
+    parallel = line.parallel if set(line.parallel or ()) - {1} else None
+    states = sorted(line.machine_states or (), key=lambda state: state[:2])
+    fields = {"stops": merged_stops(line), "in_line": line.in_line or (), "machine_states": states}
+    rows = {name: tuple(map(tuple, entries)) for name, entries in fields.items()}
+    return {name: values for name, values in {"parallel": parallel, **rows}.items() if values}
 
 
 def describe(line: InstanceFields) -> dict[str, Any]:
@@ -26,12 +38,18 @@ def describe(line: InstanceFields) -> dict[str, Any]:
     description = {"jobs": line.jobs, "machines": line.machines, "cards": line.cards, "matrix": matrix}
     if line.objective != "makespan":
         description["objective"] = line.objective
-    return description | {name: digest(repr(values)) for name, values in given_fields(line).items()}
+    fields = given_fields(line) | _stations(line)
+    return description | {name: digest(repr(values)) for name, values in fields.items()}
 
 
 def given_fields(line: InstanceFields) -> dict[str, list[Any]]:
     """Those of the optional fields that the line has, as lists."""
     return {name: getattr(line, name).tolist() for name in OPTIONAL_FIELDS if getattr(line, name) is not None}
+
+
+def given_station_fields(line: InstanceFields) -> dict[str, tuple[Any, ...]]:
+    """Those of `STATION_FIELDS` that the line has, as it has them."""
+    return {name: getattr(line, name) for name in STATION_FIELDS if getattr(line, name) is not None}
 
 
 def without_spare_cards(description: dict[str, Any]) -> dict[str, Any]:

@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from conwip_gym.model.due_dates import checked_due, checked_due_dates, due_or_none
+from conwip_gym.model.event_form import EventTerms, event_terms_of
 from conwip_gym.model.fields import DueDate, InstanceFields
-from conwip_gym.model.identity import OPTIONAL_FIELDS, identity
-from conwip_gym.model.kernel_form import Terms, check_totals, mirrored_setups, terms_of
+from conwip_gym.model.identity import OPTIONAL_FIELDS, STATION_FIELDS, identity
+from conwip_gym.model.kernel_form import Terms, check_totals, horizon_of, mirrored_setups, terms_of
 from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.rolling import fields_with
+from conwip_gym.model.stations import checked_parallel, checked_stops, general_features
 from conwip_gym.model.tables import checked_families, checked_names, checked_per_job, checked_setups, checked_times
+from conwip_gym.model.work_in_progress import checked_in_line, checked_machine_states
 from conwip_gym.support import choice, whole
 
 
@@ -37,11 +41,21 @@ class Instance(InstanceFields):
             `weight * max(0, finish - due)`).
         due_dates: For each job, the calendar date that its `due` stands for, or `None`. Like names, these are labels
             for reports, and no part of equality.
+        parallel: For each station, which is a column of `times`, its number of identical machines; 1 by default.
+            `None` is a delay that needs no machine, such as drying.
+        stops: `(station, begin, end)` for each time in which a station neither works nor is set up.
+        in_line: `(job, station, left)` for each job that is in the line at time 0, in the order of their release. The
+            job holds a card, has passed the stations before, and needs `left` more there. Every sequence begins with
+            these jobs.
+        machine_states: A `MachineState` for each machine of which more is known at time 0, such as its family.
 
     Raises:
         ValueError: A value is out of range or a table has the wrong shape. The message names the place.
         TypeError: An argument is of the wrong kind altogether.
     """
+
+    if TYPE_CHECKING:
+        _is_fast: bool
 
     def __init__(
         self,
@@ -58,6 +72,10 @@ class Instance(InstanceFields):
         families: ArrayLike | None = None,
         objective: str | None = "makespan",
         due_dates: Iterable[DueDate | None] | None = None,
+        parallel: Iterable[int | None] | None = None,
+        stops: Iterable[Sequence[float]] | None = None,
+        in_line: Iterable[Sequence[float]] | None = None,
+        machine_states: Iterable[Sequence[Any]] | None = None,
     ) -> None:
         table = checked_times(times)
         jobs, machines = table.shape
@@ -76,15 +94,20 @@ class Instance(InstanceFields):
             families=family_numbers,
             objective=choice("objective", "makespan" if objective is None else objective, OBJECTIVES),
             due_dates=checked_due_dates(due_dates, due_times, has_due),
+            parallel=checked_parallel(parallel, machines),
+            stops=checked_stops(stops, machines),
             _has_due=has_due,
         )
+        self.__dict__["in_line"] = checked_in_line(in_line, self)
+        self.__dict__["machine_states"] = checked_machine_states(machine_states, self)
+        self.__dict__["_is_fast"] = not general_features(self)
         goal = OBJECTIVES[self.objective]
         if goal.needs_field and getattr(self, str(goal.counts_from)) is None:
             raise ValueError(f"the objective {objective} needs due dates, but the line has no `{goal.counts_from}`")
-        if goal.counts_from or release is not None or setups is not None:
+        if goal.counts_from or release is not None or setups is not None or self.stops or self.in_line:
             check_totals(self)
         if due_times is not None and not has_due.all():
-            self.__dict__["due"] = checked_per_job("due", due_or_none(self, fill=terms_of(self).horizon()), jobs)
+            self.__dict__["due"] = checked_per_job("due", due_or_none(self, fill=horizon_of(self)), jobs)
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, and all others kept. A new `due` drops the labels in `due_dates`.
@@ -119,6 +142,38 @@ class Instance(InstanceFields):
         """
         return self.replace(cards=cards)
 
+    def with_jobs(
+        self,
+        times: ArrayLike,
+        job_names: Iterable[str] | None = None,
+        *,
+        due: ArrayLike | Sequence[float | None] | None = None,
+        weights: ArrayLike | None = None,
+        release: ArrayLike | None = None,
+        families: ArrayLike | None = None,
+        due_dates: Iterable[DueDate | None] | None = None,
+    ) -> "Instance":
+        """The same line with new jobs after its own, such as the orders that came in since the last plan.
+
+        Args:
+            times: A row for each new job.
+            job_names: Their names; by default the next free numbers.
+            due: Their due dates; none by default.
+            weights: Their weights; 1 by default.
+            release: Their release times; 0 by default.
+            families: Their families, which a line with set-ups needs.
+            due_dates: The calendar dates that `due` stands for.
+
+        Returns:
+            The new instance. The present jobs keep their numbers.
+
+        Raises:
+            ValueError: A value is out of range, or does not fit the line.
+        """
+        fields: dict[str, Any] = {"due": due, "weights": weights, "release": release, "families": families}
+        new = Instance(times, job_names=job_names, due_dates=due_dates, **fields)
+        return self.replace(**fields_with(self, new, job_names))
+
     def mirror(self) -> "Instance":
         """The line run backwards.
 
@@ -126,10 +181,13 @@ class Instance(InstanceFields):
             An instance on which a sequence has the same makespan as its reverse has here.
 
         Raises:
-            ValueError: The line has release times or another objective, for which there is no such instance.
+            ValueError: The line has another objective, release times, parallel machines, delays, stops or work in
+                progress, for which there is no such instance.
         """
         if self.objective != "makespan":
             raise ValueError(f"only the makespan has a mirror image, but the objective is {self.objective}")
+        if obstacles := general_features(self) + ["work in progress"] * bool(self.in_line or self.machine_states):
+            raise ValueError(f"a line with {' and '.join(obstacles)} has no mirror image")
         if not self._terms.has_mirror:
             raise ValueError("a line with release times has no mirror image")
         setups = None if self.setups is None else mirrored_setups(self.setups.transpose(1, 2, 0)).transpose(2, 0, 1)
@@ -137,7 +195,14 @@ class Instance(InstanceFields):
 
     @cached_property
     def _terms(self) -> Terms:
+        if not self._is_fast:
+            features = " and ".join(general_features(self))
+            raise ValueError(f"this needs a line with one machine a station and no stops, but the line has {features}")
         return terms_of(self)
+
+    @cached_property
+    def _event_terms(self) -> EventTerms:
+        return event_terms_of(self)
 
     def _fields(self) -> dict[str, Any]:
         """The arguments that make this instance again."""
@@ -155,13 +220,17 @@ class Instance(InstanceFields):
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = self._fields()
-        if self.due_dates is None:  # A comparison's fingerprint of a method that holds an instance is taken from this.
-            del arguments["due_dates"]
+        # A comparison's fingerprint of a method that holds an instance is taken from this, so later fields stay out.
+        for name in ("due_dates", *STATION_FIELDS):
+            if arguments[name] is None:
+                del arguments[name]
+            elif name in ("stops", "in_line", "machine_states"):  # The pickle then names no private class.
+                arguments[name] = [tuple(entry) for entry in arguments[name]]
         return partial(Instance, **arguments), ()
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
-        given = [field for field in OPTIONAL_FIELDS if getattr(self, field) is not None]
+        given = [field for field in (*OPTIONAL_FIELDS, *STATION_FIELDS) if getattr(self, field) is not None]
         more = "" if self.objective == "makespan" else f", objective={self.objective!r}"
         more += f", with {', '.join(given)}" if given else ""
         return f"Instance({name}jobs={self.jobs}, machines={self.machines}, cards={self.cards}{more})"
@@ -173,6 +242,16 @@ def checked_instance(line: Any) -> Instance:
     return line
 
 
+def is_fast(line: Instance) -> bool:
+    """Whether the line has one machine a station and no stops. Any other is a general line, and needs events."""
+    return line._is_fast
+
+
 def terms(line: Instance) -> Terms:
-    """The line as kernels take it. It is worked out once."""
+    """A fast line as kernels take it. It is worked out once. A general line raises `ValueError`."""
     return line._terms
+
+
+def event_terms(line: Instance) -> EventTerms:
+    """Any line as the event simulator takes it. It is worked out once."""
+    return line._event_terms

@@ -1,4 +1,8 @@
-"""An instance in the form that kernels take: only what its cost depends on, with every default filled in."""
+"""An instance in the form that kernels take: only what its cost depends on, with every default filled in.
+
+Here a job of `in_line` is a job like any other, which needs no time at the stations that it has passed. So the state
+after those jobs, which begin every sequence, is the line as it stands at time 0.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,8 +11,17 @@ import numpy as np
 from conwip_gym.kernels import NEXT_CARD, Charges, Delays, append_all, empty_state, fill_heads
 from conwip_gym.model.fields import InstanceFields
 from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.stations import general_features, merged_stops
 from conwip_gym.model.tables import MOST_DECIMAL, MOST_WHOLE, frozen
-from conwip_gym.support import Array
+from conwip_gym.model.work_in_progress import (
+    family_numbers,
+    first_machine_states,
+    has_begun,
+    jobs_in_line,
+    remaining_times,
+    waiting_release,
+)
+from conwip_gym.support import Array, check_memory
 
 
 class Terms(NamedTuple):
@@ -58,10 +71,16 @@ class Terms(NamedTuple):
         return self.delays is not None and bool(self.delays.release.any())
 
     @property
+    def has_first_setups(self) -> bool:
+        """Whether even the first job may need a set-up."""
+        return self.delays is not None and bool(self.delays.setups[-1].any())
+
+    @property
     def has_mirror(self) -> bool:
         """Whether the line can be run backwards: its cost is the makespan, and nothing holds up its first job."""
         empty = empty_state(self.times.shape[1], self.cards, self.delays, self.first.dtype)
-        return self.charges is None and not self.has_releases and np.array_equal(self.first, empty)
+        is_held_up = self.has_releases or self.has_first_setups or not np.array_equal(self.first, empty)
+        return self.charges is None and not is_held_up
 
     def mirror(self) -> "Terms":
         """If the line `has_mirror`, the one on which each sequence has the makespan that its reverse has here."""
@@ -75,7 +94,8 @@ class Terms(NamedTuple):
 
     def horizon(self) -> Any:
         """A moment by which every schedule has ended. No time in the tables is longer."""
-        return _horizon(self.times, *((self.delays.release, self.delays.setups) if self.delays else (None, None)))
+        release, setups = (self.delays.release, self.delays.setups) if self.delays else (None, None)
+        return _horizon(self.times, release, setups, len(self.times) - (not self.has_first_setups))
 
     def as_type(self, dtype: Any, writable: bool = True) -> "Terms":
         """With every time and weight in one number type."""
@@ -99,44 +119,77 @@ def _wide(dtype: Any) -> Any:
     return np.float64 if np.dtype(dtype).kind == "f" else np.int64
 
 
-def _horizon(times: Array, release: Array | None, setups: Array | None) -> Any:
+def _horizon(times: Array, release: Array | None, setups: Array | None, most_setups: int) -> Any:
     latest_release, longest_setup = (0 if array is None else array.max().item() for array in (release, setups))
-    return latest_release + times.sum().item() + max(len(times) - 1, 1) * longest_setup
+    return latest_release + times.sum().item() + max(most_setups, 1) * longest_setup
+
+
+def horizon_of(line: InstanceFields) -> Any:
+    """A moment by which every schedule of any line has ended."""
+    # The longest path of a fast line has one set-up for each job. Where jobs overtake, it may have one at each station.
+    most_setups = line.times.size if general_features(line) else line.jobs - (line.machine_states is None)
+    stopped = sum(stop.end - stop.begin for stop in merged_stops(line))
+    lefts = sum(entry.left for entry in line.in_line or ())
+    return _horizon(line.times, line.release, line.setups, most_setups) + stopped + lefts
 
 
 def check_totals(line: InstanceFields) -> None:
     """Refuse a line on which a finish time or a cost could overflow."""
-    largest, what = _horizon(line.times, line.release, line.setups), "times, setups and release"
+    largest, what = horizon_of(line), f"times, setups{', stops' if line.stops else ''} and release"
     if OBJECTIVES[line.objective].counts_from:
         total_weight = line.jobs if line.weights is None else line.weights.sum().item()
-        largest, what = largest * max(total_weight, 1), "weights, times, setups and release"
+        largest, what = largest * max(total_weight, 1), f"weights, {what}"
     if largest > (MOST_WHOLE if isinstance(largest, int) else MOST_DECIMAL):
         raise ValueError(f"{what} could add up to {largest:.4g}, more than 64-bit numbers hold; use larger units")
 
 
 def terms_of(line: InstanceFields) -> Terms:
-    release, setups = (None if array is None or not array.any() else array for array in (line.release, line.setups))
-    clock_type = np.result_type(*(array for array in (line.times, release, setups) if array is not None))
+    """Of a fast line."""
+    times, release = remaining_times(line), waiting_release(line)
+    release, setups = (None if array is None or not array.any() else array for array in (release, line.setups))
+    setups_done = np.array([0, *(state.setup_done for state in line.machine_states or () if setups is not None)])
+    clock_type = np.result_type(*(array for array in (times, release, setups, setups_done) if array is not None))
     delays = None
     if release is not None or setups is not None:
         delays = _delays(line, release, setups, clock_type)
-    times = line.times if line.times.dtype == clock_type else frozen(line.times.astype(clock_type))
-    return Terms.of(times, line.effective_cards, delays, _charges(line))
+    times = times if times is line.times and times.dtype == clock_type else frozen(times.astype(clock_type))
+    return Terms.of(times, line.effective_cards, delays, charges_of(line))
 
 
 def _delays(line: InstanceFields, release: Array | None, setups: Array | None, dtype: Any) -> Delays:
-    count = 1 if setups is None else setups.shape[1]
-    families, table = np.full(line.jobs + 1, count), np.zeros((count + 1, count + 1, line.machines), dtype)
     if setups is None:
-        families[:-1] = 0
+        families, table = np.append(np.zeros(line.jobs, np.int64), 1), np.zeros((2, 2, line.machines), dtype)
     else:
-        families[:-1] = np.arange(line.jobs) if line.families is None else line.families
-        table[:-1, :-1] = setups.transpose(1, 2, 0)
+        families, table = _setups(line, setups, dtype)
     release = np.zeros(line.jobs, dtype) if release is None else release.astype(dtype)
     return Delays(frozen(release), frozen(families), frozen(table))
 
 
-def _charges(line: InstanceFields) -> Charges | None:
+def _setups(line: InstanceFields, setups: Array, dtype: Any) -> tuple[Array, Array]:
+    """`Delays.families` and `Delays.setups`. Each job in the line gets a family of its own, after the true ones."""
+    count, in_line, families = setups.shape[1], line.in_line or (), family_numbers(line)
+    size = count + len(in_line) + 1
+    if in_line:
+        check_memory(f"the set-ups of {len(in_line):,} jobs in the line", 16 * size**2 * line.machines)
+    table = np.zeros((size, size, line.machines), dtype)
+    table[:count, :count] = setups.transpose(1, 2, 0)
+    for state in first_machine_states(line):
+        if state.family is not None:
+            row = table[-1, :count, state.station]
+            row[:] = setups[state.station, state.family]
+            if state.next_family is not None:
+                row[state.next_family] = max(row.item(state.next_family) - state.setup_done, 0)
+    for own, (job, station, _) in enumerate(in_line, count):  # The stations behind it stand as they do at first.
+        table[own, :, :station], table[own, :, station:] = table[-1, :, :station], table[families[job], :, station:]
+    for own, entry in enumerate(in_line, count):
+        ahead = entry.station + has_begun(line, entry)
+        table[:, own, ahead:] = table[:, families[entry.job], ahead:]
+    numbers = np.append(families, size - 1)
+    numbers[jobs_in_line(line)] = np.arange(count, size - 1)
+    return numbers, table
+
+
+def charges_of(line: InstanceFields) -> Charges | None:
     field = OBJECTIVES[line.objective].counts_from
     if field is None:
         return None

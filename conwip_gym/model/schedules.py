@@ -1,16 +1,21 @@
 """When each job of a sequence is where."""
 
+import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from conwip_gym.kernels import events
 from conwip_gym.model.due_dates import true_due_times
 from conwip_gym.model.evaluation import cost
-from conwip_gym.model.instance import Instance, terms
+from conwip_gym.model.instance import Instance, event_terms, is_fast, terms
+from conwip_gym.model.rolling import fields_left
 from conwip_gym.model.sequences import checked_sequence
 from conwip_gym.model.tables import frozen
+from conwip_gym.model.work_in_progress import waiting_release
 from conwip_gym.model.working_time import tidy
 from conwip_gym.support import Array
 
@@ -22,8 +27,8 @@ class Schedule:
     Attributes:
         instance: The line.
         sequence: The jobs in their order.
-        start: When each job starts on each machine, after any set-up.
-        finish: When it finishes there.
+        start: When each job starts at each station, after any set-up; 0 where a job of `in_line` has passed.
+        finish: When it finishes there, with any stop in between.
         enter: When each job gets its card.
         card: Which card, from 0.
     """
@@ -37,7 +42,7 @@ class Schedule:
 
     @property
     def makespan(self) -> float:
-        return self.finish[self.sequence[-1], -1].item()
+        return self.finish[:, -1].max().item()
 
     @cached_property
     def cost(self) -> float:
@@ -45,16 +50,28 @@ class Schedule:
         return cost(self.instance, self.sequence)
 
     @cached_property
+    def machine(self) -> Array:
+        """(jobs, stations) which of the station's machines serves each job, from 0; -1 at a delay or passed station."""
+        return frozen(self._details["machine"])
+
+    @cached_property
     def setup(self) -> Array:
-        """(jobs, machines) how long each machine is set up for each job; 0 without set-ups."""
-        return frozen(_setups_along(self.instance, np.array(self.sequence))[np.argsort(self.sequence)])
+        """(jobs, stations) how long each job's machine is set up for it; 0 without set-ups."""
+        return frozen(self._details["setup"])
 
     @cached_property
     def setup_start(self) -> Array:
-        """(jobs, machines) when that set-up begins: as soon as the machine has finished the job before."""
-        starts = np.zeros_like(self.start)
-        starts[list(self.sequence[1:])] = self.finish[list(self.sequence[:-1])]
-        return frozen(starts)
+        """(jobs, stations) when that set-up begins: as soon as the machine has finished the job before."""
+        return frozen(self._details["setup_start"])
+
+    @cached_property
+    def setup_finish(self) -> Array:
+        """(jobs, stations) when it ends, with any stop in between."""
+        return frozen(self._details["setup_finish"])
+
+    @cached_property
+    def _details(self) -> dict[str, Array]:
+        return (_fast_details if is_fast(self.instance) else _simulated)(self.instance, np.array(self.sequence))
 
     @cached_property
     def lateness(self) -> Array | None:
@@ -77,6 +94,25 @@ class Schedule:
         """The mean time from a job's start on the first machine to its finish on the last."""
         return float(np.mean(self.finish[:, -1] - self.start[:, 0]))
 
+    def left_at(self, time: float) -> Instance:
+        """The instance that is left at a moment of this schedule, to plan again. `Instance.with_jobs` adds new orders.
+
+        Its clock starts at that moment, so release times, due dates and stops move, and those that have passed become
+        0. Its jobs stand in the order of this schedule, and in that order they finish when they do here. A job that
+        has begun is in the line, as is any before it; the others may be ordered anew.
+
+        Args:
+            time: From 0 to just before the makespan.
+
+        Returns:
+            An instance of the unfinished jobs, with their names, `in_line` and any `machine_states`.
+
+        Raises:
+            ValueError: The time is negative, or no job is left by then.
+        """
+        line = self.instance
+        return line.replace(**fields_left(line, event_terms(line), self.sequence, time))
+
     def __repr__(self) -> str:
         return f"Schedule({self.instance!r}, makespan={self.makespan})"
 
@@ -88,6 +124,23 @@ def _setups_along(line: Instance, order: Array) -> Array:
         return np.zeros_like(times)
     families = delays.families[np.append(line.jobs, order)]
     return delays.setups[families[:-1], families[1:]]
+
+
+def _fast_details(line: Instance, order: Array) -> dict[str, Array]:
+    position = np.argsort(order)
+    setup, setup_start = _setups_along(line, order)[position], terms(line).heads(order)[position]
+    machine = np.zeros(line.times.shape, np.int64)
+    for entry in line.in_line or ():
+        machine[entry.job, : entry.station] = -1
+    return {"machine": machine, "setup": setup, "setup_start": setup_start, "setup_finish": setup_start + setup}
+
+
+def _simulated(line: Instance, order: Array) -> dict[str, Array]:
+    """The columns of the simulator's record. The part of a set-up that lies before time 0 is left out."""
+    form = event_terms(line)
+    ticks = dict(zip(events.RECORD_NAMES, np.moveaxis(form.record_of(order), -1, 0), strict=True))
+    ticks["setup"] = ticks["setup"] + np.minimum(ticks["setup_start"], 0)
+    return {name: form.in_time(column.clip(0)) for name, column in ticks.items()} | {"machine": ticks["machine"]}
 
 
 def delays_of(plan: Schedule) -> list[float | None]:
@@ -116,13 +169,43 @@ def schedule(line: Instance, sequence: ArrayLike) -> Schedule:
         The schedule.
 
     Raises:
-        ValueError: A job is missing, repeated or unknown.
+        ValueError: A job is missing, repeated or unknown, or the jobs of `in_line` do not come first.
     """
     order = checked_sequence(line, sequence)
+    return _fast_schedule(line, order) if is_fast(line) else _general_schedule(line, order, line.jobs)
+
+
+def partial_schedule(line: Instance, placed: Sequence[int]) -> Schedule:
+    """For a picture of the jobs `placed`, as they would run if no other came. The times of the others mean nothing."""
+    order = checked_sequence(line, [*placed, *sorted(set(range(line.jobs)) - set(placed))])
+    return _fast_schedule(line, order) if is_fast(line) else _general_schedule(line, order, len(placed))
+
+
+def _general_schedule(line: Instance, order: Array, placed: int) -> Schedule:
+    details = _simulated(line, order[:placed])
+    enter, card = _cards(line, order[:placed], details["finish"][:, -1])
+    plan = Schedule(line, tuple(order.tolist()), *map(frozen, (details["start"], details["finish"], enter, card)))
+    vars(plan)["_details"] = details
+    return plan
+
+
+def _cards(line: Instance, order: Array, leaves: Array) -> tuple[Array, Array]:
+    """When each job gets a card, and which. A job takes the card that has been back for longest."""
+    enter, card, release = np.zeros_like(leaves), np.zeros(line.jobs, np.int64), waiting_release(line)
+    returns, now = [(0, number - line.jobs, number) for number in range(line.effective_cards)], 0
+    for position, job in enumerate(order.tolist()):
+        back, _, number = returns[0]
+        now = max(now, back, 0 if release is None else release.item(job))
+        enter[job], card[job] = now, number
+        heapq.heapreplace(returns, (leaves.item(job), position, number))
+    return enter, card
+
+
+def _fast_schedule(line: Instance, order: Array) -> Schedule:
     cards, delays, heads = line.effective_cards, terms(line).delays, terms(line).heads(order)
     enter, ready = heads[np.maximum(np.arange(line.jobs) + 1 - cards, 0), -1], heads[:-1] + _setups_along(line, order)
     if delays is not None:
-        enter = np.maximum(enter, delays.release[order])
+        enter = np.maximum(enter, np.maximum.accumulate(delays.release[order]))
     start = np.maximum(ready, np.column_stack([enter, heads[1:, :-1]]))
     position = np.argsort(order)
     arrays = start[position], heads[1:][position], enter[position], position % cards

@@ -9,11 +9,12 @@ import numpy as np
 
 from conwip_gym.kernels import kernel
 from conwip_gym.model.instance import Instance, checked_instance
+from conwip_gym.model.work_in_progress import jobs_in_line
 from conwip_gym.support import Array
 
 
 def checked_sequence(line: Instance, sequence: Any, label: str = "sequence") -> Array:
-    """`sequence` as a new int64 array, if it holds every job of `line` exactly once."""
+    """`sequence` as a new int64 array, if it holds every job of `line` exactly once, and those in the line first."""
     jobs = checked_instance(line).jobs
     try:
         order = _as_array(sequence)
@@ -26,7 +27,24 @@ def checked_sequence(line: Instance, sequence: Any, label: str = "sequence") -> 
     copy = order.astype(np.int64)
     if first_bad_row(copy[None], np.zeros(jobs, np.int64)) >= 0:
         raise sequence_fault(line, order.tolist(), label)
+    if line.in_line is not None:
+        check_in_line_first(line, copy, label)
     return copy
+
+
+def check_in_line_first(line: Instance, jobs: Array, label: str) -> None:
+    for position, (job, entry) in enumerate(zip(jobs.tolist(), line.in_line or (), strict=False)):
+        if job != entry.job:
+            raise ValueError(
+                f"{label} has job {job} at position {position}, but job {entry.job} of in_line belongs there; every "
+                "sequence begins with the jobs that are in the line, in the order of their release"
+            )
+
+
+def given_order(line: Instance) -> Array:
+    """The jobs as the instance lists them, after those that are in the line."""
+    first = jobs_in_line(line)
+    return np.concatenate([first, np.setdiff1d(np.arange(line.jobs), first)])
 
 
 def _as_array(sequence: Any) -> Array:
@@ -90,12 +108,20 @@ def sequence_fault(line: Instance, sequence: list[Any], label: str) -> ValueErro
 
 
 def checked_prefix(line: Instance, prefix: Any) -> Array:
-    """`prefix` as a new int64 array, if it holds jobs of `line` and none twice. `None` is the empty one."""
+    """The jobs that stay first, as a new int64 array: those in the line, and then those of `prefix`.
+
+    `prefix` may be `None`, and may itself begin with the jobs that are in the line.
+    """
+    first = jobs_in_line(line)
     if prefix is None:
-        return np.zeros(0, np.int64)
+        return first
     if isinstance(prefix, str) or not isinstance(prefix, Iterable):
         raise TypeError(f"prefix must be a list of job numbers, not {prefix!r}")
     jobs = prefix.tolist() if isinstance(prefix, np.ndarray) else list(prefix)
     if fault := _unknown_or_repeated(line, jobs, "prefix"):
         raise fault
-    return np.array(jobs, np.int64)
+    given = np.array(jobs, np.int64)
+    if np.isin(given, first).any():
+        check_in_line_first(line, given, "prefix")
+        given = given[len(first) :]
+    return np.concatenate([first, given])

@@ -5,11 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from conwip_gym.model import Calendar, Schedule, delays_of, moment, shown, stated_due
-from conwip_gym.plots.chart import LATE_COLOUR, PALETTE, SETUP_COLOUR, bound_cards, headline
+from conwip_gym.model import Calendar, Schedule, delays_of, machine_label, moment, shown, stated_due
+from conwip_gym.plots.chart import LATE_COLOUR, PALETTE, SETUP_COLOUR, STOP_COLOUR, bound_cards, headline
+from conwip_gym.plots.rows import Rows
 
 _ROW_PIXELS, _MARGIN_PIXELS = 30, 190
 _MOST_JOBS_AT_FIRST = 40  # A longer plan opens on its beginning, where names can be read.
+# Bars that stand for no job. All others have their job's colour.
+_STYLES: dict[str, dict[str, Any]] = {
+    "set-up": {"color": SETUP_COLOUR},
+    "stop": {
+        "color": STOP_COLOUR,
+        "opacity": 0.85,
+        "pattern": {"shape": "/", "fgcolor": "#737373", "fillmode": "overlay"},
+    },
+}
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,"></head>
 <body style="font-family: sans-serif; margin: 16px">
@@ -35,45 +45,40 @@ def _job_details(plan: Schedule, position: int, calendar: Calendar | None) -> st
     return f"{details}<br>no due date" if due is None else f"{details}<br>due {shown(due)}"
 
 
-def _bars(plan: Schedule, calendar: Calendar | None) -> dict[str, list[tuple[Any, ...]]]:
+def _bars(plan: Schedule, rows: Rows, calendar: Calendar | None) -> dict[str, list[tuple[Any, ...]]]:
     """By kind: each bar's row, start, end, position in the sequence, and details."""
     line, delays = plan.instance, delays_of(plan)
-    bars: dict[str, list[tuple[Any, ...]]] = {"operation": [], "set-up": [], "late": []}
+    bars: dict[str, list[tuple[Any, ...]]] = {"operation": [], "set-up": [], "late": [], "stop": []}
 
     def add(kind: str, row: int, start: float, end: float, position: int, details: str) -> None:
         span = f"{shown(moment(start, calendar, begins=True))} to {shown(moment(end, calendar))} ({shown(end - start)})"
         bars[kind].append((row, start, end, position, f"{details}<br>{span}"))
 
-    for position, job in enumerate(plan.sequence):
-        details = _job_details(plan, position, calendar)
-        is_late = delays[job] is not None
-        if is_late:
-            details += f", late by {shown(delays[job])}"
-        for row, machine in enumerate(map(_plain, line.machine_names)):
-            kind = "late" if is_late and row == line.machines - 1 else "operation"
-            add(kind, row, plan.start.item(job, row), plan.finish.item(job, row), position, f"{details}<br>{machine}")
-            if plan.setup[job, row]:
-                begins = plan.setup_start.item(job, row)
-                add(
-                    "set-up",
-                    row,
-                    begins,
-                    begins + plan.setup.item(job, row),
-                    position,
-                    f"{details}<br>set-up of {machine}",
-                )
-        if bound_cards(line):
-            row = line.machines + plan.card.item(job)
-            add(
-                "operation", row, plan.enter.item(job), plan.finish.item(job, -1), position, f"{details}<br>in the line"
-            )
+    positions = np.argsort(plan.sequence).tolist()
+    details = [_job_details(plan, position, calendar) for position in positions]
+    details = [
+        text if late is None else f"{text}, late by {shown(late)}" for text, late in zip(details, delays, strict=True)
+    ]
+    for job, station, row in zip(rows.jobs.tolist(), rows.stations.tolist(), rows.rows.tolist(), strict=True):
+        place, machine = (job, station), _plain(machine_label(line, station, plan.machine.item(job, station)))
+        kind = "late" if delays[job] is not None and station == line.machines - 1 else "operation"
+        add(kind, row, plan.start.item(place), plan.finish.item(place), positions[job], f"{details[job]}<br>{machine}")
+        if plan.setup[place]:
+            span = plan.setup_start.item(place), plan.setup_finish.item(place)
+            add("set-up", row, *span, positions[job], f"{details[job]}<br>set-up of {machine}")
+        if bound_cards(line) and station == line.machines - 1:
+            card_row, span = len(rows.labels) + plan.card.item(job), (plan.enter.item(job), plan.finish.item(place))
+            add("operation", card_row, *span, positions[job], f"{details[job]}<br>in the line")
+    for begin, end, first, last in rows.stops(plan):
+        for row in range(first, last) if begin < plan.makespan else ():
+            add("stop", row, begin, min(end, plan.makespan), 0, "<b>stop</b>")
     return {kind: entries for kind, entries in bars.items() if entries}
 
 
 def _trace(kind: str, entries: list[tuple[Any, ...]], plan: Schedule) -> dict[str, Any]:
     rows, starts, ends, positions, details = zip(*entries, strict=True)
     names = [_plain(plan.instance.job_names[plan.sequence[position]]) for position in positions]
-    colours = SETUP_COLOUR if kind == "set-up" else [PALETTE[position % len(PALETTE)] for position in positions]
+    style = _STYLES.get(kind, {"color": [PALETTE[position % len(PALETTE)] for position in positions]})
     edge = {"color": LATE_COLOUR, "width": 2} if kind == "late" else {"color": "rgba(0,0,0,0.35)", "width": 0.4}
     return {
         "type": "bar",
@@ -83,9 +88,9 @@ def _trace(kind: str, entries: list[tuple[Any, ...]], plan: Schedule) -> dict[st
         "y": rows,
         "base": starts,
         "x": np.subtract(ends, starts).tolist(),
-        "width": 0.4 if kind == "set-up" else 0.8,
-        "marker": {"color": colours, "line": edge},
-        "text": None if kind == "set-up" else names,
+        "width": {"set-up": 0.4, "stop": 1}.get(kind, 0.8),
+        "marker": style | {"line": edge},
+        "text": None if kind in _STYLES else names,
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
@@ -97,9 +102,9 @@ def _trace(kind: str, entries: list[tuple[Any, ...]], plan: Schedule) -> dict[st
 def as_page(plan: Schedule, calendar: Calendar | None) -> str:
     import plotly.io
 
-    line = plan.instance
-    rows = [*map(_plain, line.machine_names), *(f"card {card + 1}" for card in range(bound_cards(line)))]
-    first_view = plan.finish[plan.sequence[:_MOST_JOBS_AT_FIRST][-1], -1].item()
+    line, machines = plan.instance, Rows.of(plan, plan.sequence)
+    rows = [*map(_plain, machines.labels), *(f"card {card + 1}" for card in range(bound_cards(line)))]
+    first_view = plan.finish[list(plan.sequence[:_MOST_JOBS_AT_FIRST]), -1].max().item()
     layout = {
         "barmode": "overlay",
         "height": _MARGIN_PIXELS + _ROW_PIXELS * len(rows),
@@ -120,7 +125,7 @@ def as_page(plan: Schedule, calendar: Calendar | None) -> str:
         | {"fixedrange": True, "automargin": True, "zeroline": False},
     }
     figure = {
-        "data": [_trace(kind, entries, plan) for kind, entries in _bars(plan, calendar).items()],
+        "data": [_trace(kind, entries, plan) for kind, entries in _bars(plan, machines, calendar).items()],
         "layout": layout,
     }
     config = {"scrollZoom": True, "displaylogo": False, "doubleClick": "autosize", "showSendToCloud": False}

@@ -1,12 +1,23 @@
 """Running one sequence many times under random times."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import kernel, sequence_cost
-from conwip_gym.model import OBJECTIVES, Instance, is_late, schedule, terms, true_due_times
+from conwip_gym.kernels import copy, events, kernel, sequence_cost
+from conwip_gym.model import (
+    OBJECTIVES,
+    Instance,
+    event_terms,
+    is_fast,
+    is_late,
+    remaining_times,
+    schedule,
+    terms,
+    true_due_times,
+)
 from conwip_gym.risk.outcome import Risk
 from conwip_gym.support import Array, not_negative, positive, whole
 
@@ -16,6 +27,8 @@ _LEAST_CV = 1e-12  # Less than this changes no time by a digit that matters.
 _MOST_FAILURES = 1e12  # Expected in one operation.
 _QUICK_TIMES = 50_000_000
 _TIMES_AT_ONCE = 2**15  # So many fit the processor's cache.
+# Takes the times (runs, jobs, stations). It fills in when each position leaves (runs, jobs), and the costs (runs,).
+_Runner = Callable[[Array, Array, Array], None]
 
 
 def simulate(
@@ -27,7 +40,7 @@ def simulate(
     runs: int = 10_000,
     seed: int = 0,
 ) -> Risk:
-    """Run a plan under random times and breakdowns. The order stays fixed, and so do set-ups and release times.
+    """Run a plan under random times and breakdowns. The order stays fixed, and so do set-ups, releases and stops.
 
     Two sequences under one seed meet the same times and failures, so their difference is measured well.
 
@@ -51,10 +64,8 @@ def simulate(
     if mtbf is not None and line.times.max() / mtbf > _MOST_FAILURES:
         raise ValueError(f"mtbf = {mtbf} is far below the processing times; give it in their unit")
     rng, order = np.random.default_rng(whole("seed", seed, 0)), np.array(plan.sequence)
-    means, cards, delays, charges, state = terms(line).as_type(np.float64)
-    due = true_due_times(line)
-    if charges is not None and OBJECTIVES[line.objective].counts_from == "due":
-        charges.weights[~line.has_due] = 0  # Random times can pass the time that stands in for a missing due date.
+    means, due = remaining_times(line).astype(np.float64), true_due_times(line)
+    run = _fast_runner(line, order) if is_fast(line) else _general_runner(line, order)
     makespans, costs, late = np.empty(runs), np.empty(runs), np.zeros(line.jobs)
     chunk = max(1, _TIMES_AT_ONCE // means.size)
     for first in range(0, runs, chunk):
@@ -62,17 +73,47 @@ def simulate(
         times = _random_times(rng, means, cv, count)
         if mtbf is not None and mttr is not None:
             _add_repairs(rng, times.reshape(-1), mtbf, mttr)
-        leave = np.empty((count, line.jobs))  # By position.
-        _run_each(times, cards, delays, charges, state, order, np.empty_like(state), leave, costs[first:])
-        makespans[first : first + count] = leave[:, -1]
+        leave = np.empty((count, line.jobs))
+        run(times, leave, costs[first:])
+        makespans[first : first + count] = leave.max(axis=1)
         if due is not None:
             late[order] += is_late(leave, due[order]).sum(axis=0)
     return Risk(plan, makespans, costs, None if due is None else late / runs)
 
 
+def _weights(line: Instance, weights: Array) -> Array:
+    """Random times can pass the time that stands in for a missing due date, so such a job gets no weight."""
+    return weights * line.has_due if OBJECTIVES[line.objective].counts_from == "due" else weights
+
+
+def _fast_runner(line: Instance, order: Array) -> _Runner:
+    _, cards, delays, charges, first = terms(line).as_type(np.float64)
+    charges = charges and charges._replace(weights=_weights(line, charges.weights))
+    scratch = np.empty_like(first)
+    return lambda times, leave, costs: _run_each(times, cards, delays, charges, first, order, scratch, leave, costs)
+
+
+def _general_runner(line: Instance, order: Array) -> _Runner:
+    form = event_terms(line).as_floats()
+    record = np.zeros((*line.times.shape, len(events.RECORD_NAMES)))
+    zero_hours = form.line.zero_hours
+    if line.due is not None and OBJECTIVES[line.objective].counts_from == "due":
+        zero_hours = np.maximum(zero_hours, line.due * form.scale)  # The form cuts off those that no plan can miss.
+    random_line = form.line._replace(weights=_weights(line, form.line.weights), zero_hours=zero_hours)
+    means, ticks = remaining_times(line), form.line.times.copy()
+
+    def run(times: Array, leave: Array, costs: Array) -> None:
+        drawn = np.where(times == means, ticks, times * form.scale)  # Times that stay fixed keep their ties.
+        _simulate_each(random_line, drawn, form.first, order, form.first.copy(), record, leave, costs)
+        leave /= form.scale
+        costs[: len(times)] /= form.scale
+
+    return run
+
+
 def quick_runs(line: Instance) -> int:
     """As many runs as take a second or two."""
-    return min(10_000, max(200, _QUICK_TIMES // line.times.size))
+    return min(10_000, max(200, _QUICK_TIMES // line.times.size // (1 if is_fast(line) else 2)))
 
 
 def check_randomness(cv: float, mtbf: float | None, mttr: float | None) -> None:
@@ -114,3 +155,23 @@ def _run_each(
 ) -> None:
     for run in range(len(times)):
         costs[run] = sequence_cost(times[run], cards, delays, charges, first, sequence, scratch, leave[run])
+
+
+@kernel
+def _simulate_each(
+    line: events.EventLine,
+    times: Array,
+    first: Array,
+    sequence: Array,
+    state: Array,
+    record: Array,
+    leave: Array,
+    costs: Array,
+) -> None:
+    for run in range(len(times)):
+        for job in range(len(sequence)):
+            copy(times[run, job], line.times[job])
+        events.copy_state(line, first, state)
+        costs[run] = events.cost_after(line, state, events.run(line, state, sequence, len(sequence), True, record))
+        for position in range(len(sequence)):
+            leave[run, position] = record[sequence[position], times.shape[2] - 1, events.RECORD.finish]

@@ -1,11 +1,14 @@
 import csv
 import io
+import json
 from datetime import datetime
 
+import general_oracle
 import openpyxl
 from hypothesis import given
 from oracle import any_lines
 
+import conwip_gym
 from conwip_gym import Calendar, Instance, load, schedule, write_schedule
 
 LINE = Instance(
@@ -48,3 +51,23 @@ def test_the_workbook_has_the_release_list_and_the_summary(tmp_path):
     assert book["release list"]["B3"].data_type == "s"
     assert ("late orders", 1, 1) in book["summary"].values
     assert all(page.print_title_rows == "$1:$1" and page.sheet_properties.pageSetUpPr.fitToPage for page in book)
+
+
+@given(general_oracle.lines())
+def test_json_keeps_stations_and_work_in_progress(tmp_path_factory, line):
+    file, sequence = tmp_path_factory.mktemp("plans") / "plan.json", general_oracle.shuffled(line)
+    conwip_gym.write_schedule(conwip_gym.schedule(line, sequence), file)
+    assert conwip_gym.load(file) == line
+    stored, operations = json.loads(file.read_bytes()), general_oracle.run(line, sequence)[0]
+    assert (stored["format"] == 4) == any((line.parallel, line.stops, line.in_line, line.machine_states))
+    found = {
+        (x["job"], x["machine"]): (x["start"], x["finish"], x.get("machine_in_station", 0))
+        for x in stored["operations"]
+    }
+    assert found == {place: operation[:3] for place, operation in operations.items()}
+
+
+def test_a_sheet_names_the_machine_and_leaves_out_what_is_done(tmp_path):
+    line = conwip_gym.Instance([[1, 5], [2, 3]], machine_names=["Saw", "Oven"], parallel=[1, 2], in_line=[(0, 1, 4)])
+    conwip_gym.write_schedule(conwip_gym.schedule(line, [0, 1]), tmp_path / "plan.csv")
+    assert (tmp_path / "plan.csv").read_text("utf-8").split()[1:] == ["1,Oven/1,1,0,4", "2,Saw,2,0,2", "2,Oven/2,2,2,5"]

@@ -3,6 +3,7 @@ import json
 import openpyxl
 import pytest
 
+import conwip_gym
 from conwip_gym import Instance, load, read
 
 TIMES = [[5, 7], [3, 9], [8, 2]]
@@ -154,3 +155,12 @@ PAIRS = "3 2\n0 5 1 7\n0 3 1 9\n0 8 1 2\n"
 )
 def test_further_fields(file, text, fields):
     assert load(file(text)) == Instance(TIMES, **fields)
+
+
+def test_a_hybrid_flow_shop_gives_its_machine_counts_first(tmp_path):
+    file = tmp_path / "line.txt"
+    file.write_text("3\n2\n3\t2\t\n40\t77\t\n42\t65\t\n5\t9\t\n", "utf-8")
+    assert conwip_gym.load(file) == conwip_gym.Instance([[40, 77], [42, 65], [5, 9]], parallel=[3, 2])
+    file.write_text("3\n2\n31\t24\t\n40\t77\t\n42\t65\t\n5\t9\t\n", "utf-8")
+    with pytest.raises(ValueError, match="the sizes 3 and 2"):
+        conwip_gym.load(file)
