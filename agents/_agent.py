@@ -14,10 +14,11 @@ from agents.decoding import Decoder
 from agents.network import MANIFEST, Model, read_agent, write_agent
 from baselines import Result
 from baselines.core import Budget, Problem, Task
+from baselines.methods import needs_fast_line
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance, checked_prefix, terms
+from conwip_gym.model import checked_instance, checked_prefix, is_fast, terms
 from conwip_gym.support import MOST_SAMPLES, Array, digest, on_interrupt, whole
 
 _NAMES = ("shipped", "first")
@@ -136,15 +137,16 @@ class Agent:
             iterations: Rounds of iterated greedy.
             seed: For sampling and iterated greedy.
             threads: How many may search side by side: each runs a beam of its own, or a share of the samples.
-            prefix: Jobs that stay first and in this order, such as those already released. It rules out `mirror`.
+            prefix: Jobs that stay first and in this order, after those of `line.in_line`. It rules out `mirror`.
 
         Returns:
             The sequence, what it costs, and how long it took.
 
         Raises:
-            ValueError: An option is out of range, or two do not go together.
+            ValueError: An option is out of range, or two do not go together; or the line has parallel machines,
+                delays or stops.
         """
-        checked_instance(line)
+        _check_fast(line)
         width = checked_width("beam", beam)
         samples = None if samples is None else whole("samples", samples, most=MOST_SAMPLES)
         if width and samples:
@@ -154,7 +156,7 @@ class Agent:
         searching = not samples and (width is not None or time_limit is not None)
         fixed = checked_prefix(line, prefix)
         if mirror and len(fixed):
-            raise ValueError("a line with a prefix cannot be solved backwards; leave out mirror=")
+            raise ValueError("a line with a prefix or work in progress cannot be solved backwards; leave out mirror=")
         if mirror and not terms(line).has_mirror:
             raise ValueError("only a makespan with no release times can be solved backwards; leave out mirror=")
         both_ways = searching and not len(fixed) and terms(line).has_mirror if mirror is None else mirror
@@ -180,9 +182,8 @@ class Agent:
 
     def _one_pass(self, line: Instance, time_limit: float | None, prefix: ArrayLike | None) -> Result:
         """The greedy pass within a time limit, which `solve` would spend on a beam."""
-        return self._run(
-            Decoder(self._model), checked_instance(line), checked_prefix(line, prefix), 0, Budget(time_limit)
-        )
+        _check_fast(line)
+        return self._run(Decoder(self._model), line, checked_prefix(line, prefix), 0, Budget(time_limit))
 
     @staticmethod
     def _run(decoder: Decoder, line: Instance, prefix: Array, seed: int, budget: Budget, threads: int = 1) -> Result:
@@ -193,6 +194,11 @@ class Agent:
 
     def __repr__(self) -> str:
         return f"Agent({sum(array.size for array in self._model.named.values()):,} weights)"
+
+
+def _check_fast(line: Instance) -> None:
+    if not is_fast(checked_instance(line)):
+        raise needs_fast_line("an agent", line)
 
 
 def _network_in(policy: Any) -> Any:

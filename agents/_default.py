@@ -12,11 +12,11 @@ import baselines
 from agents._methods import method
 from baselines.core import check_limits
 from conwip_gym import Instance
-from conwip_gym.model import checked_instance, checked_prefix, first_equal_rows, terms, true_due_times
+from conwip_gym.model import checked_instance, checked_prefix, first_equal_rows, is_fast, terms, true_due_times
 
 _DEFAULT_SECONDS = 1.0
 # A proof is tried first where one often ends within a second: up to so many jobs, and with this share of the time.
-_PROVABLE_JOBS = {"further fields": 12, "plain": 16, "plain, with no fewer cards than machines": 30}
+_PROVABLE_JOBS = {"general": 9, "further fields": 12, "plain": 16, "plain, with no fewer cards than machines": 30}
 _PROOF_SHARE = 0.6
 # From benchmarks/tune_agent.py. Up to so many jobs without set-ups `ig` is as good as the agent, and compiles sooner.
 _IG_JOBS = 20
@@ -34,7 +34,8 @@ def solve(
 ) -> baselines.Result:
     """Sequence a line with the method that suits it best, as `conwip solve` does.
 
-    A small backlog goes to `exact` first. Unless that ends in a proof, `agent-ig`, `ig` or `beam` gets the time left.
+    A small backlog goes to `exact` first. Unless that ends in a proof, `agent-ig`, `ig` or `beam` gets the time left;
+    on a line with parallel machines, delays or stops that is always `ig`.
     Jobs that are alike in every way keep the order that they have in the instance.
 
     Args:
@@ -43,7 +44,7 @@ def solve(
         time_limit: Seconds; 1 if there is no limit of either kind.
         iterations: Rounds of iterated greedy. With no time limit, no proof is tried and the result repeats exactly.
         threads: How many the search may use.
-        prefix: Jobs that stay first and in this order, such as those already released.
+        prefix: Jobs that stay first and in this order, after those of `line.in_line`.
 
     Returns:
         The sequence and what it costs. `method` names the method that found it.
@@ -77,7 +78,7 @@ def _pieces_in_order(line: Instance, sequence: list[int]) -> list[int]:
 
 
 def _best_method(line: Instance, time_limit: float | None, iterations: int | None) -> Callable[..., baselines.Result]:
-    if line.jobs <= _IG_JOBS and line.setups is None:
+    if not is_fast(line) or (line.jobs <= _IG_JOBS and line.setups is None):
         return partial(baselines.solve, method="ig")
     long = time_limit is not None and line.jobs > _FLOW_TIME_JOBS * time_limit
     if line.objective == "flow-time" and long and iterations is None:  # `beam` would take them for its width.
@@ -85,14 +86,18 @@ def _best_method(line: Instance, time_limit: float | None, iterations: int | Non
     return method("agent-ig")
 
 
+def _kind_of(line: Instance) -> str:
+    if not is_fast(line):
+        return "general"
+    if not terms(line).plain:
+        return "further fields"
+    return "plain, with no fewer cards than machines" if line.effective_cards >= line.machines else "plain"
+
+
 def _search(line: Instance, unplaced: int, time_limit: float | None, **options: Any) -> baselines.Result:
     """`exact` for a small backlog. Then, unless that ends in a proof, the best search for the line."""
-    plain = terms(line).plain
     search = _best_method(line, time_limit, options.get("iterations"))
-    kind = "plain" if plain else "further fields"
-    if plain and line.effective_cards >= line.machines:
-        kind = "plain, with no fewer cards than machines"
-    if time_limit is None or unplaced > _PROVABLE_JOBS[kind]:
+    if time_limit is None or unplaced > _PROVABLE_JOBS[_kind_of(line)]:
         return search(line, time_limit=time_limit, **options)
     proof = baselines.solve(line, "exact", time_limit=_PROOF_SHARE * time_limit, **options)
     if proof.optimal or proof.interrupted or proof.runtime >= time_limit:

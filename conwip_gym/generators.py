@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from conwip_gym.datasets import Recipe
+from conwip_gym.datasets import Parallel, Recipe, StationRecipe
 from conwip_gym.model import Instance
 from conwip_gym.support import MOST_JOBS, MOST_MACHINES, Array, check_memory, choice, whole
 
@@ -109,12 +109,16 @@ def generate(
     families: int | None = None,
     weights: int | None = None,
     release: float | None = None,
+    parallel: Parallel | None = None,
+    parallel_share: float | None = None,
+    stops: int | None = None,
+    in_line: int | None = None,
 ) -> Instance:
     """A random instance.
 
     Args:
         jobs: How many jobs, up to a million.
-        machines: How many machines, up to 10,000.
+        machines: How many stations, up to 10,000.
         cards: How many cards; no limit by default.
         family: One of `FAMILIES`.
         seed: A seed, or a generator to draw from.
@@ -126,6 +130,11 @@ def generate(
         families: Put the jobs into so many families, within which there is no set-up. By default each is its own.
         weights: Draw weights from 1 to this.
         release: Draw release times up to this share of the rough makespan.
+        parallel: The machines of each station: one number for all, a `(low, high)` pair to draw from, or a list as
+            `Instance` takes it. A station's times are multiplied by its machines, so that the line stays balanced.
+        parallel_share: Only this share of the stations draws its machines, and the others have one.
+        stops: Draw so many stops, each of one to five mean times at a random station.
+        in_line: Put the first jobs into the line at random stations: so many, or as many as there are cards.
 
     Returns:
         The instance.
@@ -137,8 +146,10 @@ def generate(
     jobs, machines = whole("jobs", jobs, most=MOST_JOBS), whole("machines", machines, most=MOST_MACHINES)
     check_memory(f"{jobs:,} jobs on {machines:,} machines", _BYTES_PER_TIME * jobs * machines)
     recipe = Recipe.of(objective, tardiness_factor, due_range, setups, families, weights, release)
-    rng = np.random.default_rng(seed)
+    stations, rng = StationRecipe.of(parallel, parallel_share, stops, in_line), np.random.default_rng(seed)
     line = Instance(draw(rng, jobs, machines), cards)
+    if not stations.empty:
+        line = stations.complete(line, int(rng.integers(2**63)), balance=True)
     if not recipe.empty:
         line = recipe.complete(line, int(rng.integers(2**63)))
     return line if objective == line.objective else line.replace(objective=objective)

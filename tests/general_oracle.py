@@ -133,8 +133,12 @@ def shuffled(line, seed=0):
     return first_jobs(line) + np.random.default_rng(seed).permutation(others(line)).astype(int).tolist()
 
 
+def all_sequences(line):
+    return [[*first_jobs(line), *rest] for rest in itertools.permutations(others(line))]
+
+
 def optimum(line):
-    return min(value(line, [*first_jobs(line), *rest]) for rest in itertools.permutations(others(line)))
+    return min(value(line, sequence) for sequence in all_sequences(line))
 
 
 @st.composite

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from baselines.constructive.makespan_insertion import Paths, insert_all
 from baselines.constructive.priorities import edd, wspt
 from baselines.constructive.sum_insertion import Layout, insert_each
-from baselines.core import Problem, Task
+from baselines.core import BaseProblem, Problem, Task
 from conwip_gym.kernels import LANES
 from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import Array
@@ -13,9 +13,9 @@ from conwip_gym.support import Array
 _CELLS_PER_CALL = 500_000  # About 2 ms; between calls a search reads the clock.
 
 
-def insertion_order(problem: Problem, task: Task) -> Array:
+def insertion_order(problem: BaseProblem, task: Task) -> Array:
     """The order that is usual for the objective: long jobs, short and heavy jobs, or urgent jobs first."""
-    if problem.charges is None:
+    if OBJECTIVES[problem.objective].counts_from is None:
         return problem.by_work(descending=True)
     return edd(problem, task) if OBJECTIVES[problem.objective].counts_from == "due" else wspt(problem, task)
 

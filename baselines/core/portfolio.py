@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from baselines.core.problem import Problem
+from baselines.core.base_problem import BaseProblem
 from baselines.core.task import Task
 from conwip_gym.kernels import side_by_side
 from conwip_gym.support import Array
 
 
-def best_of(search: Callable[[int, Task], Array], count: int, problem: Problem, task: Task) -> Array:
+def best_of(search: Callable[[int, Task], Array], count: int, problem: BaseProblem, task: Task) -> Array:
     """The first best sequence of `search(variant, task)` for `count` variants, which share the task's time.
 
     `count` is at most the number of threads, or there is one thread.

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from conwip_gym import Instance
+
 
 @dataclass(frozen=True)
 class Result:
@@ -38,3 +40,8 @@ class Result:
     def optimal(self) -> bool:
         """Whether the solver proved that no sequence with the same prefix is better."""
         return self.bound is not None and self.bound >= self.cost
+
+
+def chosen_prefix_length(line: Instance, fixed: int) -> int:
+    """`Result.prefix_length` if so many jobs were fixed. Those in the line begin every sequence anyway."""
+    return fixed if fixed > len(line.in_line or ()) else 0

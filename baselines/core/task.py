@@ -1,12 +1,13 @@
 """What a method gets beside its problem."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
+from baselines.core.base_problem import BaseProblem
 from baselines.core.budget import Budget
-from baselines.core.problem import Problem
-from baselines.core.result import Result
+from baselines.core.result import Result, chosen_prefix_length
 from conwip_gym import Instance, cost, makespan
 from conwip_gym.support import Array
 
@@ -15,7 +16,7 @@ from conwip_gym.support import Array
 class Findings:
     """Where a method leaves what it has to say beside its sequence."""
 
-    bound: int | None = None  # In the problem's whole numbers.
+    bound: Any = None  # In the problem's own unit.
     notes: list[str] = field(default_factory=list)
     work: list[int] = field(default_factory=list)  # In parts to be summed: rounds, or jobs that a beam scored.
 
@@ -44,16 +45,14 @@ class Task:
         if text not in self.findings.notes:
             self.findings.notes.append(text)
 
-    def result(self, line: Instance, problem: Problem, order: Array, method: str) -> Result:
+    def result(self, line: Instance, problem: BaseProblem, order: Array, method: str) -> Result:
         """The result on the instance itself, from a method's order of the unplaced jobs."""
         sequence = np.concatenate([problem.prefix, order])
         value, bound = cost(line, sequence), self.findings.bound
         proved = None if bound is None else problem.bound_beside(bound, order, value)
-        if problem.conversion.loses_jobs:
-            self.note("the times or the weights differ so much in size that the search took the smallest for 0")
-        if bound is not None and not problem.conversion.is_exact and proved != value:
-            self.note("the times or the weights have too many digits for a proof; round them to get one")
+        for caveat in problem.caveats(has_unproved_bound=bound is not None and proved != value):
+            self.note(caveat)
         budget, notes = self.budget, tuple(self.findings.notes)
-        span = value if problem.charges is None else makespan(line, sequence)
-        found = proved, budget.interrupted, notes, value, len(problem.prefix)
+        span = value if line.objective == "makespan" else makespan(line, sequence)
+        found = proved, budget.interrupted, notes, value, chosen_prefix_length(line, len(problem.prefix))
         return Result(sequence.tolist(), span, budget.elapsed, method, *found)

@@ -222,9 +222,15 @@ def _descend(line: Terms, nodes: Nodes, depth: int, column: int) -> None:
 def _finish(line: Terms, nodes: Nodes, tree: Tree) -> None:
     state, leaves = nodes.scratch[: len(line.first)], nodes.scratch[len(line.first) :]
     makespan = sequence_cost(line.times, line.cards, None, None, line.first, nodes.sequence, state, leaves)
-    if makespan < tree.state[BEST]:
-        tree.state[BEST] = makespan
+    if makespan < tree.costs[BEST]:
+        tree.costs[BEST] = makespan
         copy(nodes.sequence, tree.best)
 
 
-BOTH_ENDS = Branching(Nodes.of, _expand, _descend, _finish, cells=lambda jobs, machines: jobs * machines)
+BOTH_ENDS = Branching(
+    lambda problem: (problem.terms, Nodes.of(problem)),
+    _expand,
+    _descend,
+    _finish,
+    cells=lambda jobs, machines: jobs * machines,
+)

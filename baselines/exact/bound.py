@@ -1,8 +1,13 @@
 """Lower bounds, from the machines and from the cards."""
 
+from typing import Any
+
 import numpy as np
 
-from baselines.core import Problem
+from baselines.core import GeneralProblem, Problem, problem_of
+from baselines.exact.forwards import bound_charges, least_setups
+from baselines.exact.general_bounds import bound_of
+from baselines.exact.general_tree import GeneralPath
 from conwip_gym import Instance, Schedule
 from conwip_gym.kernels import Charges, off_the_clock
 from conwip_gym.model import checked_instance
@@ -12,6 +17,7 @@ _MOST_ASSIGNED = 300  # Jobs. The assignment takes cubic time.
 _PRICE_ROUNDS, _PRICE_DECAY = 30, 0.88
 _MOST_PAIR_CELLS = 10_000_000
 _EXACT_IN_FLOATS = 2**52
+_MOST_SUM = 2**62  # Of the costs that the bound of a node adds up.
 
 
 def lower_bound(line: Instance) -> float:
@@ -23,28 +29,45 @@ def lower_bound(line: Instance) -> float:
     Returns:
         A bound on the line's own objective. It is a guarantee, not an estimate.
     """
-    problem = Problem.of(checked_instance(line))
-    return problem.conversion.bound_on_line(whole_bound(problem))
+    problem = problem_of(checked_instance(line))
+    return problem.bound_on_line(whole_bound(problem))
 
 
 def bound_beside(plan: Schedule) -> float:
     """`lower_bound`, or the plan's own cost if the bound proves that the plan is optimal."""
-    problem = Problem.of(plan.instance)
-    return problem.bound_beside(whole_bound(problem), np.array(plan.sequence), plan.cost)
+    problem = problem_of(plan.instance)
+    return problem.bound_beside(whole_bound(problem), problem.unplaced_in(np.array(plan.sequence)), plan.cost)
 
 
-def whole_bound(problem: Problem) -> int:
-    return _makespan_bound(problem) if problem.charges is None else _sum_bound(problem, problem.charges)
+def whole_bound(problem: Problem | GeneralProblem) -> Any:
+    """In the problem's own unit."""
+    if isinstance(problem, GeneralProblem):
+        return _general_bound(problem)
+    if problem.charges is None:
+        return _makespan_bound(problem)
+    charges = Charges(*(array.astype(np.int64) for array in problem.charges))
+    alone = _release(problem) + problem.times.sum(axis=1)
+    return _sum_bound(_earliest_finishes(problem), alone, charges, problem.largest_cost)
 
 
-def least_setups(problem: Problem) -> Array:
-    """(jobs, machines) the shortest set-up that each job can have after another one."""
-    if problem.delays is None or len(problem.times) == 1:
-        return np.zeros(problem.times.shape, np.int64)
-    families, setups = problem.delays.families[:-1], problem.delays.setups.astype(np.int64)
-    counts = np.bincount(families, minlength=len(setups))
-    may_precede = counts[:, None] - np.eye(len(setups), dtype=int) > 0
-    return np.where(may_precede[..., None], setups, setups.max()).min(axis=0)[families]
+def may_overflow(problem: Problem | GeneralProblem) -> bool:
+    """Whether the bounds of the tree's nodes could pass what 64 bits hold."""
+    return problem.largest_cost * 4 * len(problem.times) > _MOST_SUM
+
+
+def _general_bound(problem: GeneralProblem) -> Any:
+    line = problem.form.line
+    if may_overflow(problem):  # Only what each job needs alone is then safe to add up.
+        alone = line.release + line.times.sum(axis=1)
+        return ((line.weights * (alone - line.zero_hours).clip(0)).sum() if line.is_sum else alone.max()).item()
+    path, jobs = GeneralPath.of(problem, depths=0), problem.unplaced
+    bound = bound_of(line, path.bounding, path.states[0], path.orders[0], path.charged.item(0))
+    if not (line.is_sum and len(jobs)):
+        return bound
+    alone, charges = path.bounding.alone[jobs], Charges(line.zero_hours[jobs], line.weights[jobs])
+    leaves = np.maximum(path.bounding.leaves[: len(jobs)], np.sort(alone))
+    without_assignment = bound_charges(Charges(line.zero_hours, line.weights), path.bounding, 0)
+    return bound + max(_sum_bound(leaves, alone, charges, problem.largest_cost) - without_assignment, 0)
 
 
 def _release(problem: Problem) -> Array:
@@ -136,17 +159,16 @@ def _earliest_finishes(problem: Problem) -> Array:
     return np.maximum.reduce([by_machine, by_chain, by_share, by_release])
 
 
-def _sum_bound(problem: Problem, charges: Charges) -> int:
+def _sum_bound(positions: Array, own: Array, charges: Charges, largest_cost: int) -> Any:
     """Each job must take some position, and can finish neither before that position's bound nor before its own."""
-    zero_hours, weights = (array.astype(np.int64) for array in charges)
-    positions, own = _earliest_finishes(problem), _release(problem) + problem.times.sum(axis=1)
-    if len(own) <= _MOST_ASSIGNED and problem.largest_cost < _EXACT_IN_FLOATS:
+    zero_hours, weights = charges
+    if len(own) <= _MOST_ASSIGNED and largest_cost < _EXACT_IN_FLOATS:
         with off_the_clock():
             from scipy.optimize import linear_sum_assignment
 
         costs = weights[:, None] * (np.maximum(positions, own[:, None]) - zero_hours[:, None]).clip(0)
-        return int(costs[linear_sum_assignment(costs)].sum())
+        return costs[linear_sum_assignment(costs)].sum().item()
     alone = (weights * (own - zero_hours).clip(0)).sum()
     at_least_weight = weights.min() * (positions - np.sort(zero_hours)).clip(0).sum()
     heavy_first = (np.sort(weights)[::-1] * positions).sum() - (weights * zero_hours).sum()
-    return int(max(alone, at_least_weight, heavy_first))
+    return max(alone, at_least_weight, heavy_first).item()

@@ -5,13 +5,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.core import Problem
-from baselines.exact.bound import least_setups
 from baselines.exact.tree import BEST, Branching, Tree, has_duplicate, push
 from conwip_gym.kernels import COST, FREE, advance, append, card_back, copy, fill, kernel
 from conwip_gym.model import Terms
 from conwip_gym.support import Array
 
 _NEVER = 2**62
+
+
+def least_setups(problem: Problem) -> Array:
+    """(jobs, machines) the shortest set-up that each job can have after another one."""
+    if problem.delays is None or len(problem.times) == 1:
+        return np.zeros(problem.times.shape, np.int64)
+    families, setups = problem.delays.families[:-1], problem.delays.setups.astype(np.int64)
+    counts = np.bincount(families, minlength=len(setups))
+    may_precede = counts[:, None] - np.eye(len(setups), dtype=int) > 0
+    return np.where(may_precede[..., None], setups, setups.max()).min(axis=0)[families]
 
 
 class Path(NamedTuple):
@@ -92,7 +101,7 @@ def _bound_leaving(times: Array, cards: int, delays: Any, path: Path, depth: int
 
 
 @kernel
-def _bound_charges(charges: Any, path: Path, depth: int) -> int:
+def bound_charges(charges: Any, path: Any, depth: int) -> Any:
     """The best of three: each job alone; the least weight by position and the rest alone; the heavy jobs first."""
     by_zero_hour, by_weight = path.ranked[len(path.ranked) - 2], path.ranked[len(path.ranked) - 1]
     alone, mixed, position = 0, 0, depth
@@ -117,7 +126,7 @@ def _bound(times: Array, cards: int, delays: Any, charges: Any, path: Path, dept
         return path.states[depth, COST]
     _bound_leaving(times, cards, delays, path, depth)
     if charges is not None:
-        return path.states[depth, COST] + _bound_charges(charges, path, depth)
+        return path.states[depth, COST] + bound_charges(charges, path, depth)
     latest = path.leaves[depths - 1]
     for leaves in path.alone:
         latest = max(latest, leaves)
@@ -138,9 +147,15 @@ def _expand(line: Terms, path: Path, tree: Tree, depth: int, bound: int, upper_b
 @kernel
 def _finish(line: Terms, path: Path, tree: Tree) -> None:
     jobs = path.orders.shape[1]
-    if path.states[jobs, COST] < tree.state[BEST]:
-        tree.state[BEST] = path.states[jobs, COST]
+    if path.states[jobs, COST] < tree.costs[BEST]:
+        tree.costs[BEST] = path.states[jobs, COST]
         copy(path.orders[jobs], tree.best)
 
 
-FORWARDS = Branching(Path.of, _expand, _descend, _finish, cells=lambda jobs, machines: jobs * jobs * machines)
+FORWARDS = Branching(
+    lambda problem: (problem.terms, Path.of(problem)),
+    _expand,
+    _descend,
+    _finish,
+    cells=lambda jobs, machines: jobs * jobs * machines,
+)

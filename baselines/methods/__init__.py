@@ -2,6 +2,6 @@
 
 from baselines.methods.registry import METHODS, REGISTRY
 from baselines.methods.reports import Report, report
-from baselines.methods.solving import solve
+from baselines.methods.solving import needs_fast_line, solve
 
-__all__ = ["METHODS", "REGISTRY", "Report", "report", "solve"]
+__all__ = ["METHODS", "REGISTRY", "Report", "needs_fast_line", "report", "solve"]

@@ -5,13 +5,20 @@ from contextlib import nullcontext
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baselines.core import Budget, Problem, Result, Task
+from baselines.core import Budget, Result, Task, problem_of
 from baselines.methods.registry import PROOF, REGISTRY
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance, checked_prefix, checked_sequence
+from conwip_gym.model import checked_instance, checked_prefix, checked_sequence, general_features, is_fast
 from conwip_gym.support import choice, on_interrupt, whole
+
+
+def needs_fast_line(method: str, line: Instance) -> ValueError:
+    return ValueError(
+        f"{method} needs a line with one machine a station and no stops, but this one has "
+        f"{' and '.join(general_features(line))}; use ig, conwip-neh or, for a few jobs, exact"
+    )
 
 
 def solve(
@@ -40,18 +47,21 @@ def solve(
         width: The most partial sequences that `beam` keeps, up to a million. By default as many as the time limit
             allows, or else `iterations`, or else 256.
         threads: How many `ig`, `beam`, `exact` and `cp-sat` may use.
-        prefix: Jobs that stay first and in this order, such as those already released. A bound is then one on the
+        prefix: Jobs that stay first and in this order, after those of `line.in_line`. A bound is then one on the
             sequences that begin so.
 
     Returns:
         The sequence, what it costs, and how long it took.
 
     Raises:
-        ValueError: The method is unknown or takes no `start`, or a limit, `start` or `prefix` is not valid.
+        ValueError: The method is unknown, cannot serve this line or takes no `start`; or a limit, `start` or `prefix`
+            is not valid.
         ImportError: The method needs an extra that is not installed.
     """
     entry = REGISTRY[choice("method", method, REGISTRY)]
-    checked_instance(line)
+    function = entry.function if is_fast(checked_instance(line)) else entry.general_function
+    if function is None:
+        raise needs_fast_line(method, line)
     if start is not None and "start" not in entry.options:
         takers = ", ".join(name for name, other in REGISTRY.items() if "start" in other.options)
         raise ValueError(f"{method} builds its sequence from nothing; only {takers} take start=")
@@ -70,9 +80,9 @@ def solve(
     task = Task(rng, budget, None if first is None else first[len(fixed) :], checked_threads(threads))
     searches = "time_limit" in entry.options
     with on_interrupt(task.budget.interrupt) if searches else nullcontext():
-        problem = Problem.of(line, fixed)
+        problem = problem_of(line, fixed)
         if len(problem.unplaced):
-            sequence = problem.unplaced_in(entry.function(problem, task))  # A rule that only sorts may order all jobs.
+            sequence = problem.unplaced_in(function(problem, task))  # A rule that only sorts may order all jobs.
         else:
             sequence = problem.unplaced
             task.findings.bound = problem.cost(sequence) if entry.options is PROOF else None

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.constructive import insert_in_stages, insertion_order, lr
-from baselines.core import Problem, Task, best_of
+from baselines.core import BaseProblem, Problem, Task, best_of
 from baselines.search.acceptance import accepts
 from baselines.search.neighbourhoods import FOR_MAKESPAN, FOR_SUMS
 from conwip_gym.kernels import copy, draw, kernel, move
@@ -122,14 +122,20 @@ def first_sequence(problem: Problem, task: Task) -> Array:
 
 
 def iterated_greedy(problem: Problem, task: Task) -> Array:
-    """Improve the start, or else `first_sequence`. Threads search apart, and meet a few times at their best."""
-    best, budget = first_sequence(problem, task) if task.start is None else task.start, task.budget
+    """Improve the start, or else `first_sequence`."""
+    first = first_sequence(problem, task) if task.start is None else task.start
+    return on_all_threads(_search_from, first, problem, task)
+
+
+def on_all_threads(search: Callable[[Array, Any, Task], Array], best: Array, problem: BaseProblem, task: Task) -> Array:
+    """Threads search apart from the sequence `best`, and meet a few times at their best."""
+    budget = task.budget
     if task.threads == 1:
-        return _search_from(best, problem, task)
+        return search(best, problem, task)
     iterations = budget.allowed(DEFAULT_ITERATIONS)
     for meetings_left in range(_MEETINGS, 0, -1):
         phase = task.phase(budget.left / meetings_left, iterations // meetings_left)
-        best = best_of(lambda _, own, first=best: _search_from(first, problem, own), task.threads, problem, phase)  # type: ignore[misc]
+        best = best_of(lambda _, own, first=best: search(first, problem, own), task.threads, problem, phase)  # type: ignore[misc]
         iterations -= iterations // meetings_left
     return best
 

@@ -88,8 +88,9 @@ def study_cards(
 ) -> CardStudy:
     """Sequence `line` anew for each card count, by `solver` or else by 200 rounds of iterated greedy.
 
-    Every sequence found is tried with every count, so more cards never show a higher cost. Counts go up until they
-    match the unlimited line; past 24 they are thinned out, except around the answer.
+    Every sequence found is tried with every count, so on a fast line more cards never show a higher cost. Counts go
+    up from the jobs that are in the line until they match the unlimited line; past 24 they are thinned out, except
+    around the answer.
 
     Args:
         line: The instance. Its own card count is ignored.
@@ -118,16 +119,17 @@ def study_cards(
         return schedule(limited, min(sequences, key=lambda sequence: cost(limited, sequence)))
 
     search(None)
+    too_few = max(len(line.in_line or ()), 1) - 1
     counts: list[int] = []
     while not counts or best(counts[-1]).cost > best(None).cost:
-        last = counts[-1] if counts else 0
-        counts.append(last + 1 if last < _EVERY_COUNT_UP_TO else min(last * 5 // 4, line.jobs))
+        last = counts[-1] if counts else too_few
+        counts.append(last + 1 if last < _EVERY_COUNT_UP_TO or not counts else min(last * 5 // 4, line.jobs))
         search(counts[-1])
     while True:
         schedules, unlimited = {cards: best(cards) for cards in sorted({*counts})}, best(None)
         enough = (c for c, plan in schedules.items() if plan.cost <= unlimited.cost * (1 + tolerance / 100))
         fewest = next(enough, None)
-        below = max((cards for cards in counts if cards < (fewest or math.inf)), default=0)
+        below = max((cards for cards in counts if cards < (fewest or math.inf)), default=too_few)
         if fewest == below + 1:
             return CardStudy(schedules, unlimited, tolerance, below + 1)
         counts.append((below + fewest) // 2 if fewest else below + 1)

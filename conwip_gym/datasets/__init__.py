@@ -14,13 +14,16 @@ from conwip_gym.datasets.records import (
     write_records,
 )
 from conwip_gym.datasets.sets import RECORDED_SETS, SETS, benchmark, bundled
+from conwip_gym.datasets.station_recipes import Parallel, StationRecipe
 
 __all__ = [
     "RECORDED_SETS",
     "SETS",
     "SHIPPED_RECORDS",
     "Drawn",
+    "Parallel",
     "Recipe",
+    "StationRecipe",
     "benchmark",
     "best_known",
     "best_known_bound",

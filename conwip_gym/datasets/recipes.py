@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conwip_gym.kernels import draw, fill, kernel
-from conwip_gym.model import OBJECTIVES, Instance
+from conwip_gym.model import OBJECTIVES, Instance, machine_counts
 from conwip_gym.support import MOST_JOBS, Array, check_memory, choice, not_negative, whole
 
 Share = float | tuple[float, float]
@@ -67,8 +67,11 @@ class Recipe(NamedTuple):
         check_memory(f"set-ups of {count:,} families on {line.machines:,} machines", 32 * count**2 * line.machines)
         release, due, weights = np.zeros((3, line.jobs))
         drawn = Drawn(release, due, weights, np.zeros(line.jobs, np.int64), np.zeros((count, count, line.machines)))
-        size = line.jobs, line.machines, line.effective_cards
-        draw_fields(recipe, line.times.astype(np.float64), *size, np.array([seed], np.uint64), 0, drawn)
+        # For the rough makespan, a station of several machines is one machine that is so much faster.
+        times = line.times / [count or line.effective_cards for count in machine_counts(line)]
+        cards = max(round(line.effective_cards * (times.sum() or 1) / (line.times.sum() or 1)), 1)
+        size = line.jobs, line.machines, line.effective_cards if line.parallel is None else cards
+        draw_fields(recipe, times, *size, np.array([seed], np.uint64), 0, drawn)
         fields = recipe.fields(drawn, line.jobs, line.machines)
         # Drawn set-ups belong with the families that were drawn for them.
         lacking = {name: values for name, values in fields.items() if getattr(line, name) is None or name == "families"}

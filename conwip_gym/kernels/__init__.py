@@ -1,6 +1,5 @@
 """How kernels are compiled and run, and the state and the transition that they share. Not public."""
 
-from conwip_gym.kernels import events
 from conwip_gym.kernels.jit import kernel
 from conwip_gym.kernels.loops import copy, fill, move
 from conwip_gym.kernels.names import numbered
@@ -76,7 +75,6 @@ __all__ = [
     "copy",
     "draw",
     "empty_state",
-    "events",
     "family_at",
     "fill",
     "fill_heads",

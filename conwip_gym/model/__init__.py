@@ -14,7 +14,7 @@ from conwip_gym.model.identity import (
     without_spare_cards,
 )
 from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, terms
-from conwip_gym.model.kernel_form import Terms
+from conwip_gym.model.kernel_form import Terms, horizon_of
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.schedules import Schedule, delays_of, is_late, partial_schedule, schedule
 from conwip_gym.model.sequences import checked_prefix, checked_sequence, given_order
@@ -52,6 +52,7 @@ __all__ = [
     "given_fields",
     "given_order",
     "given_station_fields",
+    "horizon_of",
     "is_fast",
     "is_late",
     "jobs_in_line",

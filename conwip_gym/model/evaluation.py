@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import LANES, events, kernel, lane_makespans, padded, sequence_cost, spread
+from conwip_gym import events
+from conwip_gym.kernels import LANES, kernel, lane_makespans, padded, sequence_cost, spread
 from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, terms
 from conwip_gym.model.kernel_form import Terms
 from conwip_gym.model.sequences import (

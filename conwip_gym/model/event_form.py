@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conwip_gym.kernels import events
+from conwip_gym import events
 from conwip_gym.model.fields import InstanceFields, MachineState
 from conwip_gym.model.kernel_form import charges_of, horizon_of
 from conwip_gym.model.stations import machine_counts, merged_stops

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from conwip_gym.kernels import events
+from conwip_gym import events
 from conwip_gym.model.due_dates import due_or_none
 from conwip_gym.model.event_form import EventTerms
 from conwip_gym.model.fields import DueDate, InLine, InstanceFields, MachineState, Stop
@@ -88,11 +88,11 @@ class _Cut:
         return self._form.in_time(self._form.line.times.item(job, station) - done)
 
     def machine_states(self) -> list[MachineState]:
-        return [
-            self._machine_state(station, machine)
-            for station, count in enumerate(machine_counts(self._line))
-            for machine in range(count or 0)
-        ]
+        """Without set-ups, only the machines that have jobs need one."""
+        counts = machine_counts(self._line)
+        machines = [(station, machine) for station, count in enumerate(counts) for machine in range(count or 0)]
+        states = [self._machine_state(*machine) for machine in machines]
+        return [state for state in states if state.jobs or self._line.setups is not None]
 
     def _machine_state(self, station: int, machine: int) -> MachineState:
         operations, families = self._record[:, station], self._form.line.families

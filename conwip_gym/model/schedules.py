@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import events
+from conwip_gym import events
 from conwip_gym.model.due_dates import true_due_times
 from conwip_gym.model.evaluation import cost
 from conwip_gym.model.instance import Instance, event_terms, is_fast, terms

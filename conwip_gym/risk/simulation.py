@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conwip_gym.kernels import copy, events, kernel, sequence_cost
+from conwip_gym import events
+from conwip_gym.kernels import copy, kernel, sequence_cost
 from conwip_gym.model import (
     OBJECTIVES,
     Instance,

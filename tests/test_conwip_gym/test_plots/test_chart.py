@@ -29,5 +29,6 @@ def test_the_chart_shows_set_ups_and_late_jobs():
     line = LINE.replace(cards=None, due=[9, 9, 99], setups=[[0, 3], [1, 0]], families=[0, 1, 1])
     (machines,) = gantt(schedule(line, [0, 1, 2])).axes
     assert [text.get_text() for text in machines.get_legend().texts] == ["set-up", "late"]
-    assert tuple(machines.collections[2].get_paths()[1].get_extents().intervalx) == (6, 9)
+    (setups,) = (bars for bars in machines.collections if bars.get_label() == "set-up")
+    assert tuple(setups.get_paths()[1].get_extents().intervalx) == (6, 9)
     assert machines.lines[0].get_xdata().tolist() == [11]

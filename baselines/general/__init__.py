@@ -1,0 +1,5 @@
+"""The methods for general lines. They know a line only by what a sequence costs on it."""
+
+from baselines.general.searches import iterated_greedy
+
+__all__ = ["iterated_greedy"]
