@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from agents._predicting import best_actions
 from agents.decoding import Decoder
 from agents.network import MANIFEST, Model, read_agent, write_agent
+from agents.network.scorer import OF_STATIONS
 from baselines import Result
 from baselines.core import Budget, Problem, Task
 from baselines.methods import needs_fast_line
@@ -206,6 +207,8 @@ def _network_in(policy: Any) -> Any:
         raise TypeError(
             f"expected a SequencerPolicy or a MachinePolicy, such as model.policy, not {type(policy).__name__}"
         )
+    if policy.network.features == OF_STATIONS:
+        raise ValueError("this policy reads general lines, and an agent does not; to run it, use as_method(model)")
     return policy.network
 
 

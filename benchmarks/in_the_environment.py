@@ -1,7 +1,8 @@
 """What is learned and played through the environment: `python benchmarks/in_the_environment.py PART...`.
 
 Each row is the mean % above CONWIP-NEH on lines that no training saw. Everything runs on one core. The parts are
-`shipped` (2 minutes), `ppo` (an hour), `soft_q` (an hour) and `train` (20 minutes).
+`shipped` (2 minutes), `machine_policy` (an hour), `sequencer_policy` (25 minutes), `soft_q` (an hour) and `train`
+(20 minutes).
 """
 
 import argparse
@@ -50,25 +51,33 @@ def shipped(_: int, __: list[str]) -> Iterator[Row]:
         yield f"solve, {cost} at 20/10/8", unseen(cost), AGENT.solve
 
 
-def ppo(seed: int, chosen: list[str]) -> Iterator[Row]:
-    """A million steps from scratch, with the settings of `examples/maskable_ppo.py` for both policies."""
+def _ppo(policy: Any, observation: str, seed: int, cost: str) -> MaskablePPO:
+    """A million steps from scratch, with the settings of `examples/maskable_ppo.py`."""
+    options = {"observation": observation, "reward": "shaped", "normalize": True, **SIZE, **COSTS[cost]}
+    return MaskablePPO(
+        policy,
+        agents.ConwipVecEnv(128, **options),
+        learning_rate=lambda share_left: 2e-3 * share_left,
+        n_steps=20,
+        batch_size=640,
+        n_epochs=2,
+        gamma=1.0,
+        gae_lambda=0.9,
+        seed=seed,
+    ).learn(1_000_000)
+
+
+def machine_policy(seed: int, chosen: list[str]) -> Iterator[Row]:
     for cost in chosen:
-        for policy, observation in ((agents.MachinePolicy, "machines"), (agents.SequencerPolicy, "features")):
-            options = {"observation": observation, "reward": "shaped", "normalize": True, **SIZE, **COSTS[cost]}
-            model = MaskablePPO(
-                policy,
-                agents.ConwipVecEnv(128, **options),
-                learning_rate=lambda share_left: 2e-3 * share_left,
-                n_steps=20,
-                batch_size=640,
-                n_epochs=2,
-                gamma=1.0,
-                gae_lambda=0.9,
-                seed=seed,
-            ).learn(1_000_000)
-            yield f"{policy.__name__}, {cost}, seed {seed}", unseen(cost), agents.as_method(model)
-            if policy is agents.MachinePolicy:
-                yield "    as an agent", unseen(cost), agents.Agent.from_policy(model.policy).solve
+        model = _ppo(agents.MachinePolicy, "machines", seed, cost)
+        yield f"MachinePolicy, {cost}, seed {seed}", unseen(cost), agents.as_method(model)
+        yield "    as an agent", unseen(cost), agents.Agent.from_policy(model.policy).solve
+
+
+def sequencer_policy(seed: int, chosen: list[str]) -> Iterator[Row]:
+    for cost in chosen:
+        model = _ppo(agents.SequencerPolicy, "features", seed, cost)
+        yield f"SequencerPolicy, {cost}, seed {seed}", unseen(cost), agents.as_method(model)
 
 
 def soft_q(seed: int, chosen: list[str]) -> Iterator[Row]:
@@ -86,7 +95,7 @@ def train(seed: int, chosen: list[str]) -> Iterator[Row]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (shipped, ppo, soft_q, train)}
+    parts = {part.__name__: part for part in (shipped, machine_policy, sequencer_policy, soft_q, train)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])

@@ -6,6 +6,7 @@ from conwip_gym import generators
 from conwip_gym.datasets import SETS, benchmark, best_known, best_known_bound, best_known_sequence
 from conwip_gym.envs import ConwipEnv, ConwipVectorEnv
 from conwip_gym.features import machines as _machines
+from conwip_gym.features import stations as _stations
 from conwip_gym.features import v1 as _v1
 from conwip_gym.features import v2 as _v2
 from conwip_gym.generators import generate
@@ -28,12 +29,14 @@ from conwip_gym.risk import Risk, simulate
 
 FEATURE_NAMES = _v1.NAMES
 WIDE_FEATURE_NAMES = _v2.NAMES
+STATION_FEATURE_NAMES = _stations.NAMES
 MACHINE_OBSERVATION_NAMES = dict(_machines.OBSERVED_NAMES)
 
 __all__ = [
     "FEATURE_NAMES",
     "MACHINE_OBSERVATION_NAMES",
     "SETS",
+    "STATION_FEATURE_NAMES",
     "WIDE_FEATURE_NAMES",
     "Calendar",
     "ConwipEnv",

@@ -26,6 +26,7 @@ OPTIONS = [
     {"instance": [LINE, generate(4, 2, objective="tardiness", setups=5, families=2, seed=0)]},
     {**RANGES, "observation": "machines", "generator": "repeated"},
     {**RANGES, "observation": "machines", "objective": "tardiness", "setups": 30, "release": 0.5, "weights": 4},
+    {**SMALL, "weights": 3},
 ]
 
 

@@ -28,6 +28,9 @@ _NEW_TEMPERATURE, _TRAINED_TEMPERATURE = 8.0, 2.0
 _LEAST_TEMPERATURE = 0.025  # No line has a lower one, but an observation of zeros does.
 _NO_CANDIDATE = -1e7  # Above the logit that Stable-Baselines3 gives a masked action.
 _CRITIC_WIDTH = 64
+# PPO clips the gradient of all weights by one norm. For a sum, the critic's is hundreds of times the policy's, and
+# would scale that down to where Adam's epsilon slows it. Adam undoes this factor for the critic's own weights.
+_CRITIC_GRADIENT_OF_A_SUM = 0.003
 
 
 class _Critic(nn.Module):
@@ -47,7 +50,9 @@ class _Critic(nn.Module):
         scalars = obs["scalars"]
         # A delay costs a sum once for each job that is left.
         stake = 1 + scalars[:, OBSERVED_SCALAR.is_sum] * scalars[:, OBSERVED_SCALAR.jobs_left]
-        return stake * self.layers(torch.cat([obs["line"], machines, jobs], 1))[:, 0]
+        value = stake * self.layers(torch.cat([obs["line"], machines, jobs], 1))[:, 0]
+        gradient_share = torch.where(scalars[:, OBSERVED_SCALAR.is_sum] > 0, _CRITIC_GRADIENT_OF_A_SUM, 1.0)
+        return value.detach() + gradient_share * (value - value.detach())
 
 
 class MachinePolicy(JobPolicy):

@@ -7,8 +7,10 @@ from torch import Tensor
 
 from agents.adapters.job_policy import JobPolicy
 from agents.adapters.torch_scorer import TorchScorer, inputs_of
-from agents.network.scorer import checked_hidden
-from conwip_gym.features import v1, v2
+from agents.network.scorer import OF_STATIONS, checked_hidden
+from conwip_gym.features import stations, v1, v2
+
+_VERSIONS: dict[tuple[int, ...], int] = {(v1.FEATURES,): 1, (v2.FEATURES,): 2, (stations.FEATURES,): OF_STATIONS}
 
 
 class SequencerPolicy(JobPolicy):
@@ -17,7 +19,7 @@ class SequencerPolicy(JobPolicy):
         model = MaskablePPO(SequencerPolicy, gymnasium.make("Conwip-v0", reward="shaped", normalize=True), gamma=1.0)
         agent = Agent.from_policy(model.learn(100_000).policy)
 
-    It needs `observation="features"`, and learns whatever objective and fields the environment has.
+    It needs `observation="features"`, and learns whatever objective, fields and stations the environment has.
     `policy_kwargs={"hidden": 64}` sets the width, a multiple of 16. Its critic can
     guide a beam if it was trained as above: on the shaped, normalised reward, undiscounted.
 
@@ -33,9 +35,9 @@ class SequencerPolicy(JobPolicy):
 
     def __init__(self, observation_space: spaces.Space[Any], *args: Any, hidden: int = 64, **kwargs: Any) -> None:
         columns = (observation_space.shape or ())[1:]
-        if columns not in ((v1.FEATURES,), (v2.FEATURES,)):
+        if columns not in _VERSIONS:
             raise ValueError(f"SequencerPolicy needs observation='features', not a space like {observation_space}")
-        self._features = 1 if columns == (v1.FEATURES,) else 2
+        self._features = _VERSIONS[columns]
         self.hidden = checked_hidden(hidden)
         super().__init__(observation_space, *args, **kwargs)
 

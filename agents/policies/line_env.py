@@ -12,7 +12,7 @@ class LineEnv(ConwipEnv):
     Args:
         line: The line. It keeps its own cards and objective, since those are what its sequence is judged by.
         options: Those of `ConwipEnv`. The spaces have room for `line` in whatever the options leave open.
-        prefix: The jobs that the sequence begins with.
+        prefix: The jobs that the sequence begins with, those in the line among them.
         step_through_prefix: Place the prefix in the first steps, in place of their actions, and not in `reset`.
             A policy or wrapper that has a state then sees the whole episode, as it did in training.
 
@@ -25,7 +25,7 @@ class LineEnv(ConwipEnv):
     ) -> None:
         super().__init__(**_options_for(line, options))
         self._reset_options = {"instance": line, "prefix": [] if step_through_prefix else prefix}
-        self._forced_actions = prefix if step_through_prefix else []
+        self._forced_actions = prefix[len(line.in_line or ()) :] if step_through_prefix else []
         self._steps = 0
         self.finished: list[int] | None = None
 
@@ -60,4 +60,4 @@ def _options_for(line: Instance, options: dict[str, Any]) -> dict[str, Any]:
 
 def leaves_fields_open(options: dict[str, Any]) -> bool:
     """Whether the line decides which fields the observation shows, because no option does."""
-    return not options.keys() & {"instance", "generator", "all_fields", "objective", "setups"}
+    return not options.keys() & {"instance", "generator", "all_fields", "general", "objective", "setups"}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from conwip_gym import FEATURE_NAMES, WIDE_FEATURE_NAMES
+from conwip_gym import FEATURE_NAMES, STATION_FEATURE_NAMES, WIDE_FEATURE_NAMES
 
 Space = spaces.Space[Any]
 # Idle and waiting times are never negative, but a standardised column is negative wherever it is below its mean.
@@ -23,10 +23,15 @@ def environment_options(space: Space, jobs: int) -> dict[str, Any]:
         return options | {"observation": "machines", "machines": (space["operations"].shape or ())[1]}
     if isinstance(space, spaces.Dict) and "times" in space.spaces:
         options |= {"observation": "raw", "machines": (space["times"].shape or ())[1]}
+        if "parallel" in space.spaces:
+            stops = (space["stops"].shape or ())[0] if "stops" in space.spaces else 0
+            options |= {"general": True, "parallel": (space["machine_free"].shape or ())[1], "stops": stops}
         if "setups" in space.spaces:
             return options | {"setups": 1, "families": (space["setups"].shape or ())[1]}
         return options | ({"objective": "flow-time"} if "objective" in space.spaces else {})
     size = math.prod(space.shape or ())
+    if size == jobs * len(STATION_FEATURE_NAMES):
+        return options | {"general": True}
     if size in (jobs * len(FEATURE_NAMES), jobs * len(WIDE_FEATURE_NAMES)):
         return options | {"all_fields": size != jobs * len(FEATURE_NAMES)}
     machines = (size - 2 * jobs - 3) // (jobs + 1)  # A flattened raw observation.

@@ -17,7 +17,7 @@ from agents.policies.models import ModelPolicy
 from agents.policies.value_beam import EnvEvaluation
 from agents.policies.wrappers import Wrappers
 from baselines import Result
-from baselines.core import Budget, Task
+from baselines.core import Budget, Task, chosen_prefix_length
 from baselines.search import beam_search, checked_width
 from conwip_gym import ConwipEnv, Instance, cost, makespan
 from conwip_gym.model import checked_instance, checked_prefix
@@ -83,7 +83,10 @@ class _Method:
                 best = min(best, sequence, key=partial(cost, line))
         result = Result(best, makespan(line, best), budget.elapsed, self.__name__, cost=cost(line, best))
         return replace(
-            result, interrupted=budget.interrupted, notes=tuple(task.findings.notes), prefix_length=len(fixed)
+            result,
+            interrupted=budget.interrupted,
+            notes=tuple(task.findings.notes),
+            prefix_length=chosen_prefix_length(line, len(fixed)),
         )
 
     def _sampled(

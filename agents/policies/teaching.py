@@ -54,7 +54,7 @@ def replay(lines: Instance | Iterable[Instance], expert: Any, **options: Any) ->
     observations, masks, actions, rewards, ends = [], [], [], [], []
     for line, answer in zip(pool, answers, strict=True):
         observation, info = env.reset(options={"instance": line})
-        for job in checked_sequence(line, getattr(answer, "sequence", answer)):
+        for job in checked_sequence(line, getattr(answer, "sequence", answer))[len(line.in_line or ()) :]:
             observations.append(observation)
             masks.append(info["action_mask"])
             observation, reward, terminated, _, info = env.step(job)

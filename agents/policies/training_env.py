@@ -68,7 +68,7 @@ def _of_single(env: Env) -> Wrappers:
     episodes = base._episodes  # An environment that `gymnasium.make` did not make keeps its options nowhere else.
     found = replace(
         from_spaces(base),
-        reward_options={"reward": episodes._variant[0], "normalize": episodes.batch.normalize},
+        reward_options={"reward": episodes.reward, "normalize": episodes.batch.normalize},
         changes_rewards=any(map(changes_only_rewards, layers(env))),
     )
     if not active_layers(env):

@@ -13,7 +13,7 @@ from baselines.core import GeneralProblem, Task
 from baselines.general.insertion import insert_all, insert_last
 from baselines.general.local_search import CURRENT, LocalSearch
 from baselines.general.trials import Trials, lay_out
-from baselines.search import annealing, greedy
+from baselines.search import DEFAULT_EVALUATIONS, DEFAULT_ITERATIONS, on_all_threads
 from conwip_gym.kernels import move
 from conwip_gym.support import Array
 
@@ -29,7 +29,7 @@ def anneal(problem: GeneralProblem, task: Task) -> Array:
     if len(first) <= 1:
         return first
     search = LocalSearch(problem, first, task)
-    search.try_moves(task.budget.allowed(annealing.DEFAULT_EVALUATIONS), (0, 1))
+    search.try_moves(task.budget.allowed(DEFAULT_EVALUATIONS), (0, 1))
     return search.best
 
 
@@ -49,13 +49,13 @@ def first_sequence(problem: GeneralProblem, task: Task) -> Array:
 def iterated_greedy(problem: GeneralProblem, task: Task) -> Array:
     """Improve the start, or else `first_sequence`."""
     first = first_sequence(problem, task) if task.start is None else task.start
-    return greedy.on_all_threads(_search_from, first, problem, task)
+    return on_all_threads(_search_from, first, problem, task)
 
 
 def _search_from(first: Array, problem: GeneralProblem, task: Task) -> Array:
     if len(first) <= 1 or task.budget.spent:
         return first
-    search, iterations = LocalSearch(problem, first, task), task.budget.allowed(greedy.DEFAULT_ITERATIONS)
+    search, iterations = LocalSearch(problem, first, task), task.budget.allowed(DEFAULT_ITERATIONS)
     done = 0
     while done < iterations and not search.is_over:
         before, cost_before = search.current.copy(), search.costs[CURRENT]

@@ -27,8 +27,9 @@ from conwip_gym.support import Array
 
 # A command of 0 or more appends that job. The others:
 OBSERVE = -1  # Change nothing.
-RESTART = -2  # Start an episode on the instance in the slot.
-DRAW = -3  # Start an episode on a new instance with uniform times.
+BEGUN = -2  # The same, for an episode whose first state has just been set.
+RESTART = -3  # Start an episode on the instance in the slot.
+DRAW = -4  # Start an episode on a new instance with uniform times.
 
 _SHORTEST, _LONGEST = 1, 99
 
@@ -127,7 +128,8 @@ def stepper(potential: Potential, write: Writer) -> Callable[..., None]:
                     mask[job] = job < jobs
             value = potential(lines, states, fields, episode)
             reward = batch.potentials[episode] - value if command >= 0 else 0.0
-            batch.potentials[episode] = value
+            if command >= 0 or command <= RESTART:
+                batch.potentials[episode] = value
             batch.rewards[episode] = reward / cost_unit(lines, fields, line) if batch.normalize else reward
             start = (episode - first) * size
             write(lines, states, fields, episode, mask, scratch, out[start : start + size])

@@ -159,7 +159,7 @@ def _write_nothing(
 
 
 class WrittenAfterTheStep:
-    """For `observation="machines"` the step's kernel writes nothing. `ByMachine` has its space, and writes it."""
+    """For `observation="machines"` the step's kernel writes nothing. `MachineEpisodes` has its space, and writes it."""
 
     def __init__(self, jobs: int, machines: int, families: int | None) -> None:
         self.write: Writer = _write_nothing

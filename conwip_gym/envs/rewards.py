@@ -17,7 +17,18 @@ def _cost_so_far(lines: Lines, states: States, fields: Any, episode: int) -> flo
 
 @kernel
 def _cost_at_the_end(lines: Lines, states: States, fields: Any, episode: int) -> float:
-    return _cost_so_far(lines, states, fields, episode) if states.placed[episode] == lines.size[episode, JOBS] else 0.0
+    has_ended = states.placed[episode] == lines.size[states.line[episode], JOBS]
+    return _cost_so_far(lines, states, fields, episode) if has_ended else 0.0
+
+
+@kernel
+def expected_charge(weight: float, zero_hour: float, earliest: float, latest: float) -> float:
+    """Of a job that is as likely to finish at any time from `earliest` to `latest`."""
+    least = earliest - zero_hour
+    most = max(latest - zero_hour, least)
+    if least >= 0:
+        return weight * (least + most) / 2
+    return weight * most * most / (2 * (most - least)) if most > 0 else 0.0
 
 
 @kernel
@@ -28,13 +39,8 @@ def _expected_charges(lines: Lines, states: States, fields: Any, episode: int, m
     total = 0.0
     for position in range(states.placed[episode], jobs):
         job = states.order[episode, position]
-        zero_hour = fields.zero_hours[line, job]
-        earliest = max(states.schedule[episode, FREE + machines - 1], fields.release[line, job]) - zero_hour
-        latest = max(makespan - zero_hour, earliest)
-        if earliest >= 0:
-            total += fields.weights[line, job] * (earliest + latest) / 2
-        elif latest > 0:
-            total += fields.weights[line, job] * latest * latest / (2 * (latest - earliest))
+        earliest = max(states.schedule[episode, FREE + machines - 1], fields.release[line, job])
+        total += expected_charge(fields.weights[line, job], fields.zero_hours[line, job], earliest, makespan)
     return total
 
 

@@ -7,6 +7,7 @@ import gymnasium
 import numpy as np
 
 from conwip_gym.envs.episodes import Episodes
+from conwip_gym.envs.making import episodes_for
 from conwip_gym.envs.source import option_instance
 from conwip_gym.envs.viewer import RENDER_FPS, RENDER_MODES, Viewer
 from conwip_gym.model import Instance
@@ -35,8 +36,12 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     `WIDE_FEATURE_NAMES`. The raw observation then adds `objective`, `due`, `weights` and `release` and, with set-ups,
     `setups`, `families` and `last_family`.
 
+    On a general line, which has parallel machines, delays or stops, the features have the 88 columns of
+    `STATION_FEATURE_NAMES`. The raw observation is then the event simulator's state, and `machines` is not offered.
+
     ## Rewards
-    - `reward="increment"`: minus the growth of the partial sequence's cost.
+    - `reward="increment"`: minus the growth of the partial sequence's cost. The first step also pays for the jobs of
+      `in_line`, which are placed from the start. On a general line the cost can fall.
     - `reward="terminal"`: minus the cost, at the last step.
     - `reward="shaped"`: the fall of an estimate that ends at the cost.
 
@@ -55,6 +60,8 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
       or a table of times. If its sizes vary, give the largest as `jobs` and `machines`.
     - `objective`, `tardiness_factor`, `due_range`, `setups`, `families`, `weights`, `release`: as for `generate`.
       `objective` replaces a line's own, and the others draw the fields that it lacks.
+    - `parallel`, `parallel_share`, `stops`, `in_line`: as for `generate`. Lines of your own keep their times.
+    - `general`: take general lines, for a `generator` or `reset` of whose lines only some are.
     - `all_fields`: have the observation show every field, for a `generator` or `reset` whose lines differ in that.
     - `mask_in_observation`: make the observation a dict of `observation` and `action_mask`, or of two keys of your
       choice, for libraries that look for the mask there.
@@ -66,7 +73,7 @@ class ConwipEnv(gymnasium.Env[Any, Any]):
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}  # noqa: RUF012
 
     def __init__(self, render_mode: str | None = None, **options: Any) -> None:
-        self._attach(Episodes(1, **options), 0, render_mode)
+        self._attach(episodes_for(1, **options), 0, render_mode)
 
     def _attach(self, episodes: Episodes, index: int, render_mode: str | None) -> None:
         self.render_mode = None if render_mode is None else choice("render_mode", render_mode, RENDER_MODES)

@@ -12,6 +12,7 @@ from gymnasium.vector.utils import batch_space
 
 from conwip_gym.envs.dynamics import OBSERVE
 from conwip_gym.envs.episodes import Episodes
+from conwip_gym.envs.making import episodes_for
 from conwip_gym.envs.single import ConwipEnv, member_of
 from conwip_gym.envs.source import option_instance
 from conwip_gym.envs.viewer import RENDER_FPS, Viewer
@@ -20,7 +21,7 @@ from conwip_gym.support import MOST_ENVIRONMENTS, Array, choice, whole
 
 
 class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
-    """`num_envs` copies of `ConwipEnv`, stepped by one kernel.
+    """`num_envs` copies of `ConwipEnv`, stepped by one kernel or, on general lines, one after the other.
 
     From the same seed it returns what a `SyncVectorEnv` of single environments returns.
 
@@ -55,7 +56,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = render_mode and choice("render_mode", render_mode, self.metadata["render_modes"])
-        self._episodes = Episodes(self.num_envs, group=group, **options)
+        self._episodes = episodes_for(self.num_envs, group=group, **options)
         self.single_observation_space = self._episodes.observation_space()
         self.single_action_space = spaces.Discrete(self._episodes.jobs)
         self._row_starts = np.arange(self.num_envs) * self._episodes.jobs

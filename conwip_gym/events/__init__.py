@@ -1,6 +1,6 @@
 """The event simulator, which times the jobs of any line. Not public."""
 
-from conwip_gym.events.simulator import cost_after, run
+from conwip_gym.events.simulator import cost_after, next_opening, run
 from conwip_gym.events.state import (
     CARDS_OUT,
     ENTERED,
@@ -17,7 +17,7 @@ from conwip_gym.events.state import (
     event_state_size,
     pending_event,
 )
-from conwip_gym.events.stations import choose_machine, next_stop, set_up, work
+from conwip_gym.events.stations import next_stop, work
 
 __all__ = [
     "CARDS_OUT",
@@ -31,13 +31,12 @@ __all__ = [
     "RECORD_NAMES",
     "EventLine",
     "add_event",
-    "choose_machine",
     "copy_state",
     "cost_after",
     "event_state_size",
+    "next_opening",
     "next_stop",
     "pending_event",
     "run",
-    "set_up",
     "work",
 ]

@@ -69,7 +69,7 @@ def _arrive(line: EventLine, state: Array, job: int, position: int, station: int
 
 
 @kernel
-def _next_opening(line: EventLine, state: Array) -> Any:
+def next_opening(line: EventLine, state: Array) -> Any:
     """No job that has yet to enter leaves the first station before this moment, so no earlier event depends on one."""
     earliest = state[MACHINES] if line.first_machine[1] else state[ENTRY]
     for machine in range(1, line.first_machine[1]):
@@ -89,7 +89,7 @@ def run(line: EventLine, state: Array, sequence: Array, until: int, drain: bool,
         position = int(state[ENTERED])
         needs_card = state[CARDS_OUT] == line.cards
         is_drained = drain and position == until
-        if state[PENDING] > 0 and (needs_card or is_drained or heap[0] <= _next_opening(line, state)):
+        if state[PENDING] > 0 and (needs_card or is_drained or heap[0] <= next_opening(line, state)):
             time, position, station = take_event(line, state)
         elif position < until:
             time, station = max(state[ENTRY], line.release[sequence[position]]), 0

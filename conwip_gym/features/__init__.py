@@ -1,6 +1,6 @@
 """All that a network reads: instances and partial sequences in flat arrays, and the features that describe them."""
 
-from conwip_gym.features import machines, v1, v2
+from conwip_gym.features import machines, stations, v1, v2
 from conwip_gym.features.lines import (
     CARDS,
     FROM_DUE,
@@ -18,7 +18,7 @@ from conwip_gym.features.lines import (
     rescale,
     size_of,
 )
-from conwip_gym.features.states import States, place, place_at, restart
+from conwip_gym.features.states import States, begin_with, place, place_at, restart
 
 __all__ = [
     "CARDS",
@@ -30,6 +30,7 @@ __all__ = [
     "Fields",
     "Lines",
     "States",
+    "begin_with",
     "cost_kind",
     "cost_unit",
     "derive_fields",
@@ -41,6 +42,7 @@ __all__ = [
     "rescale",
     "restart",
     "size_of",
+    "stations",
     "v1",
     "v2",
 ]

@@ -68,12 +68,13 @@ class Fields(NamedTuple):
             self.release[slot, :jobs] = delays.release
         if count := family_count(line):
             assert delays is not None
-            families, table = delays.families[:jobs], delays.setups[:count, :count]
+            families, kept = delays.families[:jobs], np.arange(count)
             if count >= self.setups.shape[1]:  # There is room only for the families that have a job.
-                used, families = np.unique(families, return_inverse=True)
-                table = table[np.ix_(used, used)]
+                kept, families = np.unique(families, return_inverse=True)
             self.families[slot, :jobs] = families
-            self.setups[slot, : len(table), : len(table), :machines] = table
+            table = delays.setups[:count, :count] if len(kept) == count else delays.setups[np.ix_(kept, kept)]
+            self.setups[slot, : len(kept), : len(kept), :machines] = table
+            self.setups[slot, -1, : len(kept), :machines] = delays.setups[-1, kept]
         derive_fields(lines, self, slot)
 
 

@@ -34,7 +34,7 @@ class States(NamedTuple):
     def start(cls, lines: Lines, fields: Any, count: int, prefix: Array) -> "States":
         """`count` copies of the checked `prefix` on the first of `lines`."""
         states = cls.empty(1, *lines.size[0])
-        _begin_with(lines, states, fields, prefix)
+        begin_with(lines, states, fields, 0, prefix)
         return states.take([0] * count)
 
     def take(self, which: Array | list[int]) -> "States":
@@ -126,7 +126,7 @@ def _skip_long_wait(lines: Lines, states: States, fields: Any, state: int) -> No
 
 
 @kernel
-def _begin_with(lines: Lines, states: States, fields: Any, prefix: Array) -> None:
-    restart(lines, states, fields, 0)
+def begin_with(lines: Lines, states: States, fields: Any, state: int, prefix: Array) -> None:
+    restart(lines, states, fields, state)
     for job in prefix:
-        place(lines, states, fields, 0, job)
+        place(lines, states, fields, state, job)

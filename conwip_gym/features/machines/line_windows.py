@@ -112,7 +112,7 @@ def _sizes_and_fields(slots: Array, lines: Lines, fields: Fields | None) -> Arra
     properties[:, :2] = lines.size[slots, :CARDS]
     if fields is not None:
         has_setup, none = fields.mean_setups[slots] > 0, fields.mean_setups.shape[1] - 1
-        in_table = ((has_setup.any(axis=1) | has_setup.any(axis=2)) * np.arange(1, none + 2)).max(axis=1)
+        in_table = ((has_setup.any(axis=1) | has_setup.any(axis=2)) * (np.arange(1, none + 2) % (none + 1))).max(axis=1)
         of_jobs = ((fields.families[slots] + 1) % (none + 1)).max(axis=1)
         properties[:, 2] = np.where(in_table > 0, np.maximum(in_table, of_jobs), 0)
         properties[:, 3], properties[:, 4] = fields.release[slots].any(axis=1), fields.cost_kind[slots]
