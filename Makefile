@@ -49,5 +49,5 @@ docs: install
 	$(BIN)/mkdocs build --strict
 
 bench: install
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt scheptk
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt scheptk simpy
 	$(BIN)/python benchmarks/speed.py

@@ -1,5 +1,8 @@
 """The plain ways that the tuned kernels are timed against."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -38,3 +41,27 @@ def plain_neh(times: Array, cards: int) -> Array:
             if k:
                 trial[k - 1], trial[k] = trial[k], trial[k - 1]
     return sequence
+
+
+def simpy_makespan(times: list[list[int]], parallel: list[int], cards: int) -> float:
+    """A line with parallel machines as it is usually written in SimPy. It may break ties in another way."""
+    import simpy
+
+    clock = simpy.Environment()
+    stations, free_cards = [simpy.Resource(clock, count) for count in parallel], simpy.Container(clock, cards, cards)
+
+    def job(own_times: list[int]) -> Iterator[Any]:
+        for station, time in zip(stations, own_times, strict=True):
+            with station.request() as machine:
+                yield machine
+                yield clock.timeout(time)
+        yield free_cards.put(1)
+
+    def release() -> Iterator[Any]:
+        for own_times in times:
+            yield free_cards.get(1)
+            clock.process(job(own_times))
+
+    clock.process(release())
+    clock.run()
+    return clock.now

@@ -19,16 +19,17 @@ from typing import Any
 import gymnasium
 import numba
 import numpy as np
-from references import plain_makespans, plain_neh
+from references import plain_makespans, plain_neh, simpy_makespan
 
 import agents
 import baselines
 from baselines.constructive.makespan_insertion import Paths, insert_all
-from baselines.core import Budget, Problem, Task
+from baselines.core import Budget, GeneralProblem, Problem, Task
+from baselines.general.trials import Trials, cost_of
 from baselines.methods import REGISTRY
 from baselines.search.moves import Reinsertions, best_moves
-from conwip_gym import FEATURE_NAMES, generate, load, makespan, makespans, simulate
-from conwip_gym.kernels import append_all, sequence_cost
+from conwip_gym import FEATURE_NAMES, Instance, generate, load, makespan, makespans, simulate
+from conwip_gym.kernels import append_all, kernel, sequence_cost
 
 SIZE = {"jobs": 20, "machines": 10, "cards": 10}
 CONWIP = str(Path(sys.executable).with_name("conwip"))
@@ -296,12 +297,39 @@ def first_runs() -> Iterator[Row]:
         yield [f"{name}, empty cache", "compiling `a.sum()`", f"{seconds:.1f} s", seconds / unit]
 
 
+def simulator() -> Iterator[Row]:
+    """Each run has another sequence, since a processor would learn the branches of a single one."""
+    rng = np.random.default_rng(0)
+
+    def runs(line: Instance, count: int) -> Callable[[], object]:
+        return partial(makespans, line, np.array([rng.permutation(line.jobs) for _ in range(count)]))
+
+    for name, parallel in (("two parallel stations", [1, 1, 3, 1, 1, 2, 1, 1]), ("all parallel", [2, 3] * 4)):
+        short, long = (generate(jobs, 8, sum(parallel), seed=0, parallel=parallel) for jobs in (200, 2000))
+        model = partial(simpy_makespan, short.times.tolist(), parallel, short.cards)
+        assert abs(model() / makespan(short, range(200)) - 1) < 0.02
+        problem, sequences = GeneralProblem.of(short), np.array([rng.permutation(200) for _ in range(100)])
+        pipeline = partial(_try_each, Trials.of(problem), sequences)
+        with one_thread():
+            theirs, ours, longer, tuned = medians(model, runs(short, 100), runs(long, 100), pipeline)
+        each = 1e9 / (100 * short.times.size)
+        yield [f"event simulator, {name}", "SimPy", f"{ours * each:.0f} ns an operation", 100 * theirs / ours]
+        yield ["    2,000 jobs", "the time of 200", f"{10 * longer:.2f} ms", longer / ours]
+        yield ["    the searches' pipeline", "the event simulator", f"{tuned * each:.1f} ns an operation", ours / tuned]
+
+
+@kernel
+def _try_each(trials: Trials, sequences: np.ndarray) -> None:
+    for row in range(len(sequences)):
+        cost_of(trials, sequences[row], 0, False, 0, sequences.shape[1], 0.0)
+
+
 def vector_instructions() -> Iterator[Row]:
     """Packed arithmetic in the assembly of each tuned kernel (x86 and ARM mnemonics)."""
     from agents.network.q_network.ranking import rank
     from baselines.search.greedy import _searcher
     from baselines.search.neighbourhoods import FOR_MAKESPAN
-    from conwip_gym.kernels import kernel, lane_makespans
+    from conwip_gym.kernels import lane_makespans
 
     toy = generate(4, 3, 2)
     makespans(toy, [range(4)])
@@ -316,8 +344,8 @@ def vector_instructions() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = [environments, by_machine_and_branch, kernels, copies, scaling, risk, reading, threads, time_limits]
-    groups += [start_up, first_runs, training_share, vector_instructions]
+    groups = [environments, by_machine_and_branch, kernels, copies, simulator, scaling, risk, reading, threads]
+    groups += [time_limits, start_up, first_runs, training_share, vector_instructions]
     rows = [row for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:] for row in group()]
     print(baselines.Table("", ["what", "against", "measured", "ratio"], rows).markdown())
 

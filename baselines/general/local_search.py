@@ -25,7 +25,7 @@ class Tuning(NamedTuple):
 
 # From benchmarks/tune_stations.py.
 TUNINGS = {
-    "makespan": Tuning(0.15, 0.03, 20, 70, 50),
+    "makespan": Tuning(0.15, 0.03, 20, 70, 60),
     "flow-time": Tuning(0.15, 0.03, 20, 70, 50),
     "tardiness": Tuning(0.15, 0.03, 20, 70, 50),
 }

@@ -1,7 +1,8 @@
 """Simulated annealing and iterated greedy on a general line.
 
 The iterated greedy follows Öztop et al. (2019) in removing few jobs, and in a local search of both insertions and
-swaps. A whole neighbourhood costs too much without a speed-up, so that search draws its moves at random.
+swaps. A whole neighbourhood costs too much without a speed-up, so that search draws its moves at random, and
+anneals. The rebuilt sequence is accepted or not before the local search, which measured better than after it.
 """
 
 import math
@@ -18,7 +19,7 @@ from conwip_gym.kernels import move
 from conwip_gym.support import Array
 
 _REMOVED = 2  # Jobs an iteration.
-_MOVES_PER_JOB = 10  # An iteration.
+_MOVES_PER_JOB = 20  # An iteration.
 _SECONDS_PER_OPERATION = 3e-9  # Of the pipeline.
 _NEH_SHARE = 0.5  # Of the time. If CONWIP-NEH would take more, the moves gain more from that time.
 
@@ -58,20 +59,16 @@ def _search_from(first: Array, problem: GeneralProblem, task: Task) -> Array:
     search, iterations = LocalSearch(problem, first, task), task.budget.allowed(DEFAULT_ITERATIONS)
     done = 0
     while done < iterations and not search.is_over:
-        before, cost_before = search.current.copy(), search.costs[CURRENT]
         if done:  # The first sequence is only improved.
-            _rebuild(search, min(_REMOVED, len(first) - 1), task.rng)
+            _rebuild(search, min(_REMOVED, len(first) - 1), search.temperature(done / iterations), task.rng)
         search.try_moves(_MOVES_PER_JOB * len(first), (done / iterations, (done + 1) / iterations))
-        slack = -search.temperature(done / iterations) * math.log(1 - task.rng.random())
-        if done and search.costs[CURRENT] - cost_before > slack:
-            search.go_to(before)
         done += 1
     task.count(done)
     return search.best
 
 
-def _rebuild(search: LocalSearch, removed: int, rng: np.random.Generator) -> None:
-    """Take some jobs out of the current sequence, and put each back at its best place."""
+def _rebuild(search: LocalSearch, removed: int, temperature: float, rng: np.random.Generator) -> None:
+    """Take some jobs out, and put each back at its best place. The Metropolis rule decides."""
     trials, sequence = search.trials, search.current.copy()
     for last in range(len(sequence) - 1, len(sequence) - 1 - removed, -1):
         move(sequence, int(rng.integers(trials.fixed, last + 1)), last)
@@ -79,4 +76,5 @@ def _rebuild(search: LocalSearch, removed: int, rng: np.random.Generator) -> Non
     for size in range(len(sequence) - removed + 1, len(sequence) + 1):
         if any(search.is_over for _ in insert_last(trials, sequence[:size], search.rng)):
             return
-    search.go_to(sequence)
+    worse_by = lay_out(trials, sequence, len(sequence)) - search.costs[CURRENT]
+    search.go_to(sequence if worse_by <= -temperature * math.log(1 - rng.random()) else search.current)

@@ -10,11 +10,13 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from conwip_gym.datasets.recipes import Recipe
+from conwip_gym.datasets.station_recipes import StationRecipe
 from conwip_gym.model import OPTIONAL_FIELDS, Instance, describe, without_spare_cards
 from conwip_gym.support import Array, choice
 
-RECORDED_SETS = ("paper", "taillard-conwip", "flow-time", "tardiness", "setups")  # The others have published values.
-SETS = ("paper", "taillard", *RECORDED_SETS[1:], "taillard-flow-time")
+# These have records of our own. The others have published values.
+RECORDED_SETS = ("paper", "taillard-conwip", "flow-time", "tardiness", "setups", "stations")
+SETS = ("paper", "taillard", "taillard-conwip", "flow-time", "tardiness", "setups", "taillard-flow-time", "stations")
 DATA = Path(__file__).parent / "data"
 _PAPER_CARDS = {
     (10, 10): (5, 8),
@@ -36,6 +38,14 @@ _WIDER_SETS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     ),
     "setups": ("makespan", [{"setups": 49}, {"setups": 124}, {"setups": 99, "families": 6}]),
 }
+# The machines of each station, and the cards: one for each machine, and one for the delay.
+_STATION_LINES = (
+    ((1, 1, 3, 1, 2, 1), 9),
+    ((2, 3, 2, 2, 3, 2), 14),
+    ((1, 2, 1, 1, 3, 1, 1, 1, 2, 1), 14),
+    ((2, 1, 3, None, 2, 1, 1, 3), 14),
+)
+_FIRST_STRETCH_OF_STATIONS = 400
 _MODULUS, _MULTIPLIER = 2**31 - 1, 16807
 
 
@@ -48,9 +58,12 @@ class Entry(NamedTuple):
     objective: str = "makespan"
     recipe: Recipe | None = None
     bound: int | None = None  # A published one.
+    stations: StationRecipe | None = None
 
     def instance(self, name: str) -> Instance:
         line = Instance(_times(self.jobs, self.machines, self.seed), self.cards, name)
+        if self.stations is not None:
+            line = self.stations.complete(line, self.seed, balance=True)
         if self.recipe is not None:
             line = self.recipe.complete(line, self.seed)
         return line if self.objective == line.objective else line.replace(objective=self.objective)
@@ -97,9 +110,23 @@ def _wider(name: str) -> Iterator[tuple[str, Entry]]:
         yield f"{name}-{jobs}x{machines}-{number}-c{cards}", entry
 
 
+def _stations() -> Iterator[tuple[str, Entry]]:
+    """Each line as it is (1), full and with stops (2), and with set-ups between families (3)."""
+    lines = itertools.product(_WIDER_JOBS, enumerate(_STATION_LINES), (1, 2, 3))
+    for stretch, (jobs, (letter, (counts, cards)), number) in enumerate(lines, _FIRST_STRETCH_OF_STATIONS):
+        stations = StationRecipe.of(list(counts), **{"stops": 4, "in_line": cards} if number == 2 else {})
+        recipe = Recipe.of(setups=49, families=6) if number == 3 else None
+        entry = Entry(jobs, len(counts), _seed(stretch), cards, recipe=recipe, stations=stations)
+        yield f"stations-{jobs}x{len(counts)}{'abcd'[letter]}-{number}-c{cards}", entry
+
+
 @cache
 def _sets() -> dict[str, dict[str, Entry]]:
-    sets = {"paper": dict(_paper()), **{name: dict(_wider(name)) for name in _WIDER_SETS}}
+    sets = {
+        "paper": dict(_paper()),
+        "stations": dict(_stations()),
+        **{name: dict(_wider(name)) for name in _WIDER_SETS},
+    }
     taillard, with_cards, flow = (sets.setdefault(f"taillard{kind}", {}) for kind in ("", "-conwip", "-flow-time"))
     for name, entry, flow_time in _taillard():
         taillard[name] = entry
@@ -122,6 +149,7 @@ def benchmark(name: str) -> list[Instance]:
     - `taillard-conwip`: the same matrices with `ceil(machines / 2)` cards and with `machines` cards.
     - `flow-time`, `tardiness`, `setups`: 36 lines each, of 20 to 100 jobs and with cards.
     - `taillard-flow-time`: Taillard's 120 under the total flow time, with no card limit.
+    - `stations`: 36 lines with parallel machines and cards. Some have a delay, stops, jobs in the line or set-ups.
 
     Args:
         name: The set.
