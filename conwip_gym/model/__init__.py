@@ -21,7 +21,16 @@ from conwip_gym.model.sequences import checked_prefix, checked_sequence, given_o
 from conwip_gym.model.stations import general_features, machine_counts, machine_label, merged_stops
 from conwip_gym.model.ticks import exact_scale
 from conwip_gym.model.work_in_progress import jobs_in_line, operations_of, remaining_times
-from conwip_gym.model.working_time import SECONDS, Calendar, moment, shown, tidy
+from conwip_gym.model.working_time import (
+    SECONDS,
+    Calendar,
+    breaks_until,
+    calendar_texts,
+    end_of_day,
+    moment,
+    shown,
+    tidy,
+)
 
 __all__ = [
     "OBJECTIVES",
@@ -36,6 +45,8 @@ __all__ = [
     "Schedule",
     "Terms",
     "alike_jobs",
+    "breaks_until",
+    "calendar_texts",
     "checked_instance",
     "checked_prefix",
     "checked_sequence",
@@ -45,6 +56,7 @@ __all__ = [
     "delays_of",
     "describe",
     "due_or_none",
+    "end_of_day",
     "event_terms",
     "exact_scale",
     "first_equal_rows",

@@ -26,7 +26,9 @@ def test_a_start_on_a_day_off_and_a_unit_of_days():
     assert calendar.time_of(datetime(2027, 3, 1)) == 0
 
 
-@pytest.mark.parametrize("options", [{"hours": "22-6"}, {"hours": "8-12,11-14"}, {"hours": "early"}, {"days": "mo-fr"}])
+@pytest.mark.parametrize(
+    "options", [{"hours": "22-30"}, {"hours": "8-12,11-14"}, {"hours": "early"}, {"days": "mo-fr"}]
+)
 def test_bad_hours_and_days(options):
     with pytest.raises(ValueError, match=r"hours|day"):
         Calendar("2027-03-01", "h", **options)
