@@ -19,17 +19,21 @@ _OFFSET = re.compile(
 _ZONE_NAME = re.compile(rf"{_TIME}\s*\(?(?![AP]M\b)(?P<name>[A-Z]{{2,5}})\)?$")
 _END_OF_DAY = re.compile(r"(?<=[ ,tT])24:00(?::00)?(?![:\d])")
 _LARGEST_OFFSET = datetime.timedelta(hours=14)
-_PASS_OFFSET = "give the start the plant's UTC offset (--start-date 2027-03-01T08:00+01:00)"
+_PASS_OFFSET = (
+    'pass the plant\'s time zone (zone="Europe/Berlin"), '
+    "or give the start the plant's UTC offset (--start-date 2027-03-01T08:00+01:00)"
+)
 
 
 def dates_in(
     column: Column, rows: list[int], calendar: Calendar, given_order: str | None, remarks: Remarks
 ) -> dict[int, datetime.date]:
-    """By row: a `date` for a whole day, or a `datetime`, which has the calendar's offset if the calendar has one."""
+    """By row: a `date` for a whole day, or a `datetime`, which is in the calendar's zone if the calendar has one."""
     order = DateOrder(column, given_order, calendar.start.date(), remarks)
     dates = {row: _date(column, row, order) for row in rows}
     moments = {row: date for row, date in dates.items() if isinstance(date, datetime.datetime)}
     _check_zones(column, moments, calendar, remarks)
+    _check_clock_changes(column, moments, calendar, remarks)
     for row, moment in moments.items():
         is_converted = moment.tzinfo is not None and calendar.zone is not None
         try:
@@ -73,12 +77,43 @@ def _check_zones(column: Column, moments: dict[int, datetime.datetime], calendar
         )
     zones = sorted({str(moment.tzinfo) for moment in moments.values() if moment.tzinfo is not None})
     if calendar.zone is not None:
-        if set(zones) - {str(calendar.zone)}:
+        if not isinstance(calendar.zone, datetime.timezone):
+            if zones:
+                remarks.note(f"the dates with a UTC offset in {column.key!r} are converted to {calendar.zone}")
+        elif set(zones) - {str(calendar.zone)}:
             remarks.note(f"the dates in {column.key!r} are converted to the start's {calendar.zone}, all year round")
     elif len(zones) > 1:
         raise ValueError(f"the dates in {column.key!r} are in {zones[0]} and in {zones[1]}; {_PASS_OFFSET}")
     elif zones:
         remarks.doubt(f"the dates in {column.key!r} are in {zones[0]}, and so is the start taken to be; {_PASS_OFFSET}")
+
+
+def _check_clock_changes(
+    column: Column, moments: dict[int, datetime.datetime], calendar: Calendar, remarks: Remarks
+) -> None:
+    """Warn of the first time without an offset that the plant's clock skips, and of the first that it repeats."""
+    skipped, repeated = [], []
+    for row, moment in moments.items():
+        if moment.tzinfo is not None:
+            continue
+        # The two folds have different offsets only at a change: that before it, and that after it.
+        before, after = (moment.replace(tzinfo=calendar.zone, fold=fold).utcoffset() for fold in (0, 1))
+        if before is None or after is None:
+            continue
+        if before < after:
+            skipped.append(row)
+        elif before > after:
+            repeated.append(row)
+    if skipped:
+        remarks.doubt(
+            f"{column.place(skipped[0])}: the clock in {calendar.zone} skips {column.texts[skipped[0]][:40]!r}, "
+            "so such a time is read as the moment of the clock change"
+        )
+    if repeated:
+        remarks.doubt(
+            f"{column.place(repeated[0])}: the clock in {calendar.zone} shows {column.texts[repeated[0]][:40]!r} "
+            "twice, and such a time is read as the first; for the second, write its UTC offset"
+        )
 
 
 def _not_a_date(column: Column, row: int) -> ValueError:

@@ -9,7 +9,7 @@ from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column
 from conwip_gym.io.tables.date_cells import COMPACT_DATE, dates_in, settle_midnights
 from conwip_gym.io.tables.durations import Durations
-from conwip_gym.model import Calendar, DueDate
+from conwip_gym.model import Calendar, DueDate, end_of_day
 
 PASS_CALENDAR = "pass start=, unit=, hours= and days= (--start-date 2027-03-01 --unit min --hours 8-16 --days mon-fri)"
 _SERIAL_DAYS = range(40_000, 60_000)  # A spreadsheet's numbers for the years 2009 to 2064; a fraction is a time of day.
@@ -63,35 +63,41 @@ def _due_dates(
     column: Column, dates: dict[int, datetime.date], calendar: Calendar, remarks: Remarks
 ) -> dict[int, Moment]:
     found = {}
-    for row, date in settle_midnights(column, dates, remarks).items():
-        clock = _end(date)
+    stated = settle_midnights(column, dates, remarks)
+    for row, date in stated.items():
+        clock = _end(date, calendar)
         found[row] = Moment(calendar.time_of(clock), clock, DueDate(date, calendar.time_before_start(clock)))
     if past := sum(moment.time == 0 for moment in found.values()):
         remarks.doubt(
             f"{past} of the due dates are not after the start, so no plan can meet them; "
             "the tardiness counts only their delay from the start (--start-date)"
         )
+    holidays = set(calendar.holidays)
+    if on_holidays := sum(date in holidays for date in stated.values()):
+        remarks.note(f"{on_holidays} of the due dates are holidays, so only the shifts of earlier days can meet them")
     return found
 
 
 def _release_dates(
     column: Column, dates: dict[int, datetime.date], calendar: Calendar, remarks: Remarks
 ) -> dict[int, Moment]:
-    clocks = {row: _beginning(date) for row, date in dates.items()}
+    clocks = {row: _beginning(date, calendar) for row, date in dates.items()}
     if past := sum(calendar.time_before_start(clock) > 0 for clock in clocks.values()):
         remarks.note(f"{past} of the release dates in {column.key!r} are before the start, and count as the start")
     return {row: Moment(calendar.time_of(clock), clock) for row, clock in clocks.items()}
 
 
-def _beginning(date: datetime.date) -> datetime.datetime:
-    """A moment on the plant's clock as it is, or the midnight at which a whole day begins."""
+def _beginning(date: datetime.date, calendar: Calendar) -> datetime.datetime:
+    """A moment on the plant's clock as it is. A whole day begins when the day before ends, with its night shift."""
     if isinstance(date, datetime.datetime):
         return date.replace(tzinfo=None)
-    return datetime.datetime.combine(date, datetime.time())
+    if date == datetime.date.min:
+        return datetime.datetime.min
+    return end_of_day(calendar, date - datetime.timedelta(days=1))
 
 
-def _end(date: datetime.date) -> datetime.datetime:
-    """A moment on the plant's clock as it is, or the midnight at which a whole day ends."""
+def _end(date: datetime.date, calendar: Calendar) -> datetime.datetime:
+    """A moment on the plant's clock as it is. A whole day ends at midnight, or with its night shift."""
     if isinstance(date, datetime.datetime) or date == datetime.date.max:  # ERP systems write 9999-12-31 for "never".
-        return _beginning(date)
-    return _beginning(date) + datetime.timedelta(days=1)
+        return _beginning(date, calendar)
+    return end_of_day(calendar, date)
