@@ -19,7 +19,7 @@ from baselines.methods import needs_fast_line
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance, checked_prefix, is_fast, terms
+from conwip_gym.model import checked_instance, checked_prefix, search_obstacles, terms
 from conwip_gym.support import MOST_SAMPLES, Array, digest, on_interrupt, whole
 
 _NAMES = ("shipped", "first")
@@ -198,7 +198,7 @@ class Agent:
 
 
 def _check_fast(line: Instance) -> None:
-    if not is_fast(checked_instance(line)):
+    if search_obstacles(checked_instance(line)):
         raise needs_fast_line("an agent", line)
 
 

@@ -12,7 +12,7 @@ import baselines
 from agents._methods import method
 from baselines.core import check_limits
 from conwip_gym import Instance
-from conwip_gym.model import checked_instance, checked_prefix, first_equal_rows, is_fast, terms, true_due_times
+from conwip_gym.model import checked_instance, checked_prefix, first_equal_rows, search_obstacles, terms, true_due_times
 
 _DEFAULT_SECONDS = 1.0
 # A proof is tried first where one often ends within a second: up to so many jobs, and with this share of the time.
@@ -78,7 +78,7 @@ def _pieces_in_order(line: Instance, sequence: list[int]) -> list[int]:
 
 
 def _best_method(line: Instance, time_limit: float | None, iterations: int | None) -> Callable[..., baselines.Result]:
-    if not is_fast(line) or (line.jobs <= _IG_JOBS and line.setups is None):
+    if search_obstacles(line) or (line.jobs <= _IG_JOBS and line.setups is None):
         return partial(baselines.solve, method="ig")
     long = time_limit is not None and line.jobs > _FLOW_TIME_JOBS * time_limit
     if line.objective == "flow-time" and long and iterations is None:  # `beam` would take them for its width.
@@ -87,7 +87,7 @@ def _best_method(line: Instance, time_limit: float | None, iterations: int | Non
 
 
 def _kind_of(line: Instance) -> str:
-    if not is_fast(line):
+    if search_obstacles(line):
         return "general"
     if not terms(line).plain:
         return "further fields"

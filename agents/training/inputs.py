@@ -15,7 +15,7 @@ from agents._agent import Agent, load
 from agents._lines import FIELDS, between, draw_line
 from agents._settings import Settings
 from conwip_gym import Instance, read
-from conwip_gym.model import OBJECTIVES, general_features, given_fields, is_fast, terms
+from conwip_gym.model import OBJECTIVES, given_fields, search_obstacles, terms
 from conwip_gym.support import write_atomically
 
 Draw = Callable[[np.random.Generator, int | None], Instance]  # Also takes the number of machines, if that is settled.
@@ -40,10 +40,10 @@ class Inputs:
             return cls(start, [])
         sources = [sources] if isinstance(sources, str | os.PathLike | Instance) else sources
         lines = [line for source in sources for line in _lines_in(source)]
-        if general := next((line for line in lines if not is_fast(line)), None):
+        if general := next((line for line in lines if search_obstacles(line)), None):
             raise ValueError(
-                f"an agent needs one machine a station and no stops, but {general!r} has "
-                f"{' and '.join(general_features(general))}; train a SequencerPolicy on such lines with MaskablePPO"
+                f"an agent needs single jobs, one machine a station and no stops, but {general!r} has "
+                f"{' and '.join(search_obstacles(general))}; train a SequencerPolicy on such lines with MaskablePPO"
             )
         distinct = list(dict.fromkeys(Instance(**_content(line)) for line in lines))
         if len(distinct) < 2:

@@ -9,7 +9,7 @@ import numpy as np
 from baselines.core.base_problem import BaseProblem
 from baselines.core.problem import Problem
 from conwip_gym import Instance, events
-from conwip_gym.model import EventTerms, event_terms, first_equal_rows, horizon_of, is_fast, jobs_in_line
+from conwip_gym.model import EventTerms, event_terms, first_equal_rows, horizon_of, jobs_in_line, search_obstacles
 from conwip_gym.support import Array
 
 
@@ -83,4 +83,4 @@ class GeneralProblem(BaseProblem):
 
 def problem_of(line: Instance, prefix: Array | None = None) -> Problem | GeneralProblem:
     """The problem of the kind that the line needs."""
-    return Problem.of(line, prefix) if is_fast(line) else GeneralProblem.of(line, prefix)
+    return GeneralProblem.of(line, prefix) if search_obstacles(line) else Problem.of(line, prefix)

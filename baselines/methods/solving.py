@@ -10,14 +10,14 @@ from baselines.methods.registry import PROOF, REGISTRY
 from baselines.search import checked_width
 from conwip_gym import Instance
 from conwip_gym.kernels import checked_threads
-from conwip_gym.model import checked_instance, checked_prefix, checked_sequence, general_features, is_fast
+from conwip_gym.model import checked_instance, checked_prefix, checked_sequence, search_obstacles
 from conwip_gym.support import choice, on_interrupt, whole
 
 
 def needs_fast_line(method: str, line: Instance) -> ValueError:
     return ValueError(
-        f"{method} needs a line with one machine a station and no stops, but this one has "
-        f"{' and '.join(general_features(line))}; use ig, conwip-neh or, for a few jobs, exact"
+        f"{method} needs single jobs on a line with one machine a station and no stops, but this one has "
+        f"{' and '.join(search_obstacles(line))}; use ig, conwip-neh or, for a few jobs, exact"
     )
 
 
@@ -59,7 +59,7 @@ def solve(
         ImportError: The method needs an extra that is not installed.
     """
     entry = REGISTRY[choice("method", method, REGISTRY)]
-    function = entry.function if is_fast(checked_instance(line)) else entry.general_function
+    function = entry.general_function if search_obstacles(checked_instance(line)) else entry.function
     if function is None:
         raise needs_fast_line(method, line)
     if start is not None and "start" not in entry.options:

@@ -14,6 +14,7 @@ from conwip_gym.model import (
     checked_instance,
     general_features,
     is_fast,
+    keeps_orders_together,
     machine_counts,
     merged_stops,
     terms,
@@ -125,6 +126,8 @@ class Source:
             )
         if len(line.in_line or ()) == line.jobs:
             raise ValueError(f"every job of {line!r} is in the line already, so its episode would have no step")
+        if keeps_orders_together(line):
+            raise ValueError("the environment places single jobs, so it takes no line with together=True")
         if self.is_general:
             return line
         if not is_fast(line):

@@ -12,7 +12,8 @@ from conwip_gym.model import Calendar, Schedule, due_or_none, given_fields, give
 from conwip_gym.support import choice, csv_text, write_atomically
 
 # A schedule is written in the lowest format that holds it, so that earlier releases read what they can: 2 has the
-# further fields, 3 has `null` in `due` for a job with no due date, and 4 has stations and work in progress.
+# further fields, 3 has `null` in `due` for a job with no due date, and 4 has stations, work in progress or orders
+# that stay together.
 FORMAT = 4
 
 
@@ -51,6 +52,8 @@ def _as_json(plan: Schedule, _: Calendar | None) -> bytes:
         content |= {"format": 3, "due": due_or_none(line)}
     if given_station_fields(line):
         content |= {"format": 4, **given_station_fields(line)}
+    if line.order_names is not None:
+        content |= {"order_names": line.order_names} | ({"format": 4, "together": True} if line.together else {})
     content |= dates_to_json(line)
     return json.dumps(
         content | {"sequence": plan.sequence, "makespan": plan.makespan, "operations": operations}

@@ -13,9 +13,10 @@ from conwip_gym.model.identity import (
     given_station_fields,
     without_spare_cards,
 )
-from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, terms
+from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, search_obstacles, terms
 from conwip_gym.model.kernel_form import Terms, horizon_of
 from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.orders import blocks_of, has_pieces, keeps_orders_together, pieces_by_order
 from conwip_gym.model.schedules import Schedule, delays_of, is_late, partial_schedule, schedule
 from conwip_gym.model.sequences import checked_prefix, checked_sequence, given_order
 from conwip_gym.model.stations import general_features, machine_counts, machine_label, merged_stops
@@ -45,6 +46,7 @@ __all__ = [
     "Schedule",
     "Terms",
     "alike_jobs",
+    "blocks_of",
     "breaks_until",
     "calendar_texts",
     "checked_instance",
@@ -64,10 +66,12 @@ __all__ = [
     "given_fields",
     "given_order",
     "given_station_fields",
+    "has_pieces",
     "horizon_of",
     "is_fast",
     "is_late",
     "jobs_in_line",
+    "keeps_orders_together",
     "machine_counts",
     "machine_label",
     "makespan",
@@ -78,8 +82,10 @@ __all__ = [
     "operations_of",
     "overdue_cost",
     "partial_schedule",
+    "pieces_by_order",
     "remaining_times",
     "schedule",
+    "search_obstacles",
     "shown",
     "stated_due",
     "terms",

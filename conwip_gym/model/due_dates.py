@@ -13,6 +13,7 @@ import numpy as np
 
 from conwip_gym.model.fields import DueDate, InstanceFields
 from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.orders import keeps_orders_together, last_pieces
 from conwip_gym.model.tables import checked_per_job, frozen
 from conwip_gym.model.working_time import Calendar, moment, tidy
 from conwip_gym.support import Array
@@ -68,7 +69,8 @@ def overdue_cost(line: InstanceFields) -> float:
     if OBJECTIVES[line.objective].counts_from != "due":
         return 0
     weights = 1.0 if line.weights is None else line.weights.astype(np.float64)
-    return tidy(float(np.sum(weights * _overdue_times(line))))
+    is_charged = last_pieces(line) if keeps_orders_together(line) else True
+    return tidy(float(np.sum(weights * is_charged * _overdue_times(line))))
 
 
 def true_due_times(line: InstanceFields) -> Array | None:

@@ -78,6 +78,8 @@ class InstanceFields:
     stops: tuple[Stop, ...] | None
     in_line: tuple[InLine, ...] | None
     machine_states: tuple[MachineState, ...] | None
+    order_names: tuple[str, ...] | None
+    together: bool
 
     @property
     def jobs(self) -> int:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from conwip_gym.model.fields import InstanceFields
+from conwip_gym.model.orders import keeps_orders_together, pieces_by_order
 from conwip_gym.model.stations import merged_stops
 from conwip_gym.support import Array, digest
 
@@ -21,12 +22,13 @@ def identity(line: InstanceFields) -> tuple[Any, ...]:
 
 
 def _stations(line: InstanceFields) -> dict[str, tuple[Any, ...]]:
-    """Those of `STATION_FIELDS` that differ from a line without them, in one form for all ways to write them."""
+    """`STATION_FIELDS` and `together` where they make a difference, in one form for all ways to write them."""
     parallel = line.parallel if set(line.parallel or ()) - {1} else None
     states = sorted(line.machine_states or (), key=lambda state: state[:2])
     fields = {"stops": merged_stops(line), "in_line": line.in_line or (), "machine_states": states}
     rows = {name: tuple(map(tuple, entries)) for name, entries in fields.items()}
-    return {name: values for name, values in {"parallel": parallel, **rows}.items() if values}
+    together = tuple(map(tuple, sorted(pieces_by_order(line).values()))) if keeps_orders_together(line) else None
+    return {name: values for name, values in {"parallel": parallel, **rows, "together": together}.items() if values}
 
 
 def describe(line: InstanceFields) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from conwip_gym.model.fields import DueDate, InstanceFields
 from conwip_gym.model.identity import OPTIONAL_FIELDS, STATION_FIELDS, identity
 from conwip_gym.model.kernel_form import Terms, check_totals, horizon_of, mirrored_setups, terms_of
 from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.orders import checked_order_names, keeps_orders_together
 from conwip_gym.model.rolling import fields_with
 from conwip_gym.model.stations import checked_parallel, checked_stops, general_features
 from conwip_gym.model.tables import checked_families, checked_names, checked_per_job, checked_setups, checked_times
@@ -48,6 +49,10 @@ class Instance(InstanceFields):
             job holds a card, has passed the stations before, and needs `left` more there. Every sequence begins with
             these jobs.
         machine_states: A `MachineState` for each machine of which more is known at time 0, such as its family.
+        order_names: For each job, the name of the order that it is a piece of. Reports then go by order. Without
+            `together` these are labels, and no part of equality.
+        together: Keep the pieces of each order together and in the order of their numbers. An order is then charged
+            once, by the finish, the weight and the due date or release of its last piece.
 
     Raises:
         ValueError: A value is out of range or a table has the wrong shape. The message names the place.
@@ -76,6 +81,8 @@ class Instance(InstanceFields):
         stops: Iterable[Sequence[float]] | None = None,
         in_line: Iterable[Sequence[float]] | None = None,
         machine_states: Iterable[Sequence[Any]] | None = None,
+        order_names: Iterable[str] | None = None,
+        together: bool = False,
     ) -> None:
         table = checked_times(times)
         jobs, machines = table.shape
@@ -96,6 +103,8 @@ class Instance(InstanceFields):
             due_dates=checked_due_dates(due_dates, due_times, has_due),
             parallel=checked_parallel(parallel, machines),
             stops=checked_stops(stops, machines),
+            order_names=checked_order_names(order_names, together, jobs),
+            together=bool(together),
             _has_due=has_due,
         )
         self.__dict__["in_line"] = checked_in_line(in_line, self)
@@ -152,6 +161,7 @@ class Instance(InstanceFields):
         release: ArrayLike | None = None,
         families: ArrayLike | None = None,
         due_dates: Iterable[DueDate | None] | None = None,
+        order_names: Iterable[str] | None = None,
     ) -> "Instance":
         """The same line with new jobs after its own, such as the orders that came in since the last plan.
 
@@ -163,6 +173,7 @@ class Instance(InstanceFields):
             release: Their release times; 0 by default.
             families: Their families, which a line with set-ups needs.
             due_dates: The calendar dates that `due` stands for.
+            order_names: The orders that they are pieces of; by default each is an order.
 
         Returns:
             The new instance. The present jobs keep their numbers.
@@ -171,7 +182,7 @@ class Instance(InstanceFields):
             ValueError: A value is out of range, or does not fit the line.
         """
         fields: dict[str, Any] = {"due": due, "weights": weights, "release": release, "families": families}
-        new = Instance(times, job_names=job_names, due_dates=due_dates, **fields)
+        new = Instance(times, job_names=job_names, due_dates=due_dates, order_names=order_names, **fields)
         return self.replace(**fields_with(self, new, job_names))
 
     def mirror(self) -> "Instance":
@@ -186,7 +197,7 @@ class Instance(InstanceFields):
         """
         if self.objective != "makespan":
             raise ValueError(f"only the makespan has a mirror image, but the objective is {self.objective}")
-        if obstacles := general_features(self) + ["work in progress"] * bool(self.in_line or self.machine_states):
+        if obstacles := search_obstacles(self) + ["work in progress"] * bool(self.in_line or self.machine_states):
             raise ValueError(f"a line with {' and '.join(obstacles)} has no mirror image")
         if not self._terms.has_mirror:
             raise ValueError("a line with release times has no mirror image")
@@ -221,8 +232,8 @@ class Instance(InstanceFields):
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = self._fields()
         # A comparison's fingerprint of a method that holds an instance is taken from this, so later fields stay out.
-        for name in ("due_dates", *STATION_FIELDS):
-            if arguments[name] is None:
+        for name in ("due_dates", "order_names", "together", *STATION_FIELDS):
+            if not arguments[name]:
                 del arguments[name]
             elif name in ("stops", "in_line", "machine_states"):  # The pickle then names no private class.
                 arguments[name] = [tuple(entry) for entry in arguments[name]]
@@ -232,6 +243,7 @@ class Instance(InstanceFields):
         name = f"{self.name!r}, " if self.name else ""
         given = [field for field in (*OPTIONAL_FIELDS, *STATION_FIELDS) if getattr(self, field) is not None]
         more = "" if self.objective == "makespan" else f", objective={self.objective!r}"
+        given += ["orders together"] * self.together
         more += f", with {', '.join(given)}" if given else ""
         return f"Instance({name}jobs={self.jobs}, machines={self.machines}, cards={self.cards}{more})"
 
@@ -245,6 +257,11 @@ def checked_instance(line: Any) -> Instance:
 def is_fast(line: Instance) -> bool:
     """Whether the line has one machine a station and no stops. Any other is a general line, and needs events."""
     return line._is_fast
+
+
+def search_obstacles(line: Instance) -> list[str]:
+    """In words, what rules out the methods that place any job anywhere on a fast line."""
+    return general_features(line) + ["orders that stay together"] * keeps_orders_together(line)
 
 
 def terms(line: Instance) -> Terms:

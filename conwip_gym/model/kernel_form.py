@@ -11,6 +11,7 @@ import numpy as np
 from conwip_gym.kernels import NEXT_CARD, Charges, Delays, append_all, empty_state, fill_heads
 from conwip_gym.model.fields import InstanceFields
 from conwip_gym.model.objectives import OBJECTIVES
+from conwip_gym.model.orders import keeps_orders_together, last_pieces
 from conwip_gym.model.stations import general_features, merged_stops
 from conwip_gym.model.tables import MOST_DECIMAL, MOST_WHOLE, frozen
 from conwip_gym.model.work_in_progress import (
@@ -194,7 +195,7 @@ def charges_of(line: InstanceFields) -> Charges | None:
     if field is None:
         return None
     zero_hours = getattr(line, field)
-    return Charges(
-        frozen(np.zeros(line.jobs, np.int64)) if zero_hours is None else zero_hours,
-        frozen(np.ones(line.jobs, np.int64)) if line.weights is None else line.weights,
-    )
+    weights = np.ones(line.jobs, np.int64) if line.weights is None else line.weights
+    if keeps_orders_together(line):
+        weights = weights * last_pieces(line)
+    return Charges(frozen(np.zeros(line.jobs, np.int64)) if zero_hours is None else zero_hours, frozen(weights))

@@ -26,6 +26,7 @@ def fields_left(line: InstanceFields, form: EventTerms, sequence: Sequence[int],
     cut = _Cut(line, form, np.array(sequence), checked_time("time", time))
     jobs, number = cut.jobs, {job: index for index, job in enumerate(cut.jobs)}
     fields: dict[str, Any] = {"times": line.times[jobs], "job_names": [line.job_names[job] for job in jobs]}
+    fields["order_names"] = line.order_names and [line.order_names[job] for job in jobs]
     fields["weights"] = None if line.weights is None else line.weights[jobs]
     fields["families"] = None if line.setups is None and line.families is None else family_numbers(line)[jobs]
     fields["release"] = None if line.release is None else [cut.from_now(line.release.item(job)) for job in jobs]
@@ -135,9 +136,13 @@ def fields_with(line: InstanceFields, new: InstanceFields, names: Iterable[str] 
         raise ValueError("the line has families, so give that of each new job with families=")
     if new.families is not None and line.setups is None and line.families is None:
         raise ValueError("the line has no families, so the new jobs can have none")
-    highest = max([line.jobs, *(int(name) for name in line.job_names if name.isdecimal())])
+    highest = max(
+        [line.jobs, *(int(name) for name in (*line.job_names, *(line.order_names or ())) if name.isdecimal())]
+    )
     new_names = [str(highest + 1 + job) for job in range(new.jobs)] if names is None else new.job_names
     fields: dict[str, Any] = {"times": np.vstack([line.times, new.times]), "job_names": [*line.job_names, *new_names]}
+    if line.order_names or new.order_names:
+        fields["order_names"] = [*(line.order_names or line.job_names), *(new.order_names or new_names)]
 
     def joined(old: Any, added: Any, default: Any) -> list[Any] | None:
         if old is None and added is None:

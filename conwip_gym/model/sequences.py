@@ -9,6 +9,7 @@ import numpy as np
 
 from conwip_gym.kernels import kernel
 from conwip_gym.model.instance import Instance, checked_instance
+from conwip_gym.model.orders import blocks_of, check_together, next_pieces
 from conwip_gym.model.work_in_progress import jobs_in_line
 from conwip_gym.support import Array
 
@@ -29,6 +30,8 @@ def checked_sequence(line: Instance, sequence: Any, label: str = "sequence") -> 
         raise sequence_fault(line, order.tolist(), label)
     if line.in_line is not None:
         check_in_line_first(line, copy, label)
+    if line.together:
+        check_together(line, copy, label)
     return copy
 
 
@@ -42,9 +45,10 @@ def check_in_line_first(line: Instance, jobs: Array, label: str) -> None:
 
 
 def given_order(line: Instance) -> Array:
-    """The jobs as the instance lists them, after those that are in the line."""
-    first = jobs_in_line(line)
-    return np.concatenate([first, np.setdiff1d(np.arange(line.jobs), first)])
+    """The jobs as the instance lists them, after those that are in the line, and with no order parted."""
+    first = checked_prefix(line, None)
+    listed = np.concatenate(blocks_of(line)) if line.together else np.arange(line.jobs)
+    return np.concatenate([first, listed[~np.isin(listed, first)]])
 
 
 def _as_array(sequence: Any) -> Array:
@@ -110,11 +114,29 @@ def sequence_fault(line: Instance, sequence: list[Any], label: str) -> ValueErro
 def checked_prefix(line: Instance, prefix: Any) -> Array:
     """The jobs that stay first, as a new int64 array: those in the line, and then those of `prefix`.
 
-    `prefix` may be `None`, and may itself begin with the jobs that are in the line.
+    `prefix` may be `None`, and may itself begin with the jobs that are in the line. If orders stay together, the rest
+    of an order that has begun follows.
     """
+    fixed = jobs_in_line(line) if prefix is None else _after_jobs_in_line(line, prefix)
+    if not (line.together and len(fixed)):
+        return fixed
+    following, in_line = next_pieces(line), len(line.in_line or ())
+
+    def rest_of_order(job: int) -> list[int]:
+        pieces = [job]
+        while following[pieces[-1]] >= 0:
+            pieces.append(following.item(pieces[-1]))
+        return pieces[1:]
+
+    jobs = fixed.tolist()
+    if in_line and following[jobs[in_line - 1]] not in jobs:
+        jobs[in_line:in_line] = rest_of_order(jobs[in_line - 1])
+    check_together(line, np.array(jobs), "prefix")
+    return np.array(jobs + rest_of_order(jobs[-1]), np.int64)
+
+
+def _after_jobs_in_line(line: Instance, prefix: Any) -> Array:
     first = jobs_in_line(line)
-    if prefix is None:
-        return first
     if isinstance(prefix, str) or not isinstance(prefix, Iterable):
         raise TypeError(f"prefix must be a list of job numbers, not {prefix!r}")
     jobs = prefix.tolist() if isinstance(prefix, np.ndarray) else list(prefix)
