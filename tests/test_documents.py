@@ -38,12 +38,14 @@ def test_examples(command, expected, tmp_path, monkeypatch, capsys):
     assert expected in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial-researcher.md", "docs/tutorial-planner.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial-researcher.md", "docs/tutorial-planner.md", "docs/lines.md"]
+)
 def test_following_a_page(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
     blocks = re.findall(r"(?:as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", text_of(page), re.DOTALL)
-    assert {"sh", "text"} <= {kind for _, kind, _ in blocks}
+    assert "text" in {kind for _, kind, _ in blocks}
     names = {}
     for file, kind, block in blocks:
         if file:

@@ -2,7 +2,7 @@
 
 from baselines.core.base_problem import BaseProblem
 from baselines.core.budget import Budget, check_limits
-from baselines.core.general_problem import GeneralProblem, problem_of
+from baselines.core.general_problem import Blocks, GeneralProblem, problem_of
 from baselines.core.portfolio import best_of
 from baselines.core.problem import Problem
 from baselines.core.result import Result, chosen_prefix_length
@@ -11,6 +11,7 @@ from baselines.core.task import Task
 
 __all__ = [
     "BaseProblem",
+    "Blocks",
     "Budget",
     "GeneralProblem",
     "Problem",

@@ -33,6 +33,14 @@ class BaseProblem(ABC):
     def bound_beside(self, bound: Any, sequence: Array, cost: float) -> float:
         """The same where `sequence` costs `cost` on the instance. Only a proof gives `cost`."""
 
+    def jobs_of(self, sequence: Array) -> Array:
+        """The instance's jobs for some of this problem's. They differ where an order of several pieces is one job."""
+        return sequence
+
+    def from_jobs(self, jobs: Array) -> Array:
+        """The reverse of `jobs_of`."""
+        return jobs
+
     def caveats(self, has_unproved_bound: bool) -> list[str]:
         """What a user should know of the way from the instance to this problem."""
         return []

@@ -47,7 +47,7 @@ class Task:
 
     def result(self, line: Instance, problem: BaseProblem, order: Array, method: str) -> Result:
         """The result on the instance itself, from a method's order of the unplaced jobs."""
-        sequence = np.concatenate([problem.prefix, order])
+        sequence = problem.jobs_of(np.concatenate([problem.prefix, order]))
         value, bound = cost(line, sequence), self.findings.bound
         proved = None if bound is None else problem.bound_beside(bound, order, value)
         for caveat in problem.caveats(has_unproved_bound=bound is not None and proved != value):

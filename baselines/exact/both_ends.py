@@ -232,5 +232,5 @@ BOTH_ENDS = Branching(
     _expand,
     _descend,
     _finish,
-    cells=lambda jobs, machines: jobs * machines,
+    cells=lambda problem: problem.times.size,
 )

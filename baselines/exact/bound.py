@@ -36,7 +36,9 @@ def lower_bound(line: Instance) -> float:
 def bound_beside(plan: Schedule) -> float:
     """`lower_bound`, or the plan's own cost if the bound proves that the plan is optimal."""
     problem = problem_of(plan.instance)
-    return problem.bound_beside(whole_bound(problem), problem.unplaced_in(np.array(plan.sequence)), plan.cost)
+    return problem.bound_beside(
+        whole_bound(problem), problem.unplaced_in(problem.from_jobs(np.array(plan.sequence))), plan.cost
+    )
 
 
 def whole_bound(problem: Problem | GeneralProblem) -> Any:
@@ -52,7 +54,7 @@ def whole_bound(problem: Problem | GeneralProblem) -> Any:
 
 def may_overflow(problem: Problem | GeneralProblem) -> bool:
     """Whether the bounds of the tree's nodes could pass what 64 bits hold."""
-    return problem.largest_cost * 4 * len(problem.times) > _MOST_SUM
+    return problem.largest_cost * 4 * len(problem.jobs_of(np.arange(len(problem.times)))) > _MOST_SUM
 
 
 def _general_bound(problem: GeneralProblem) -> Any:
@@ -60,8 +62,8 @@ def _general_bound(problem: GeneralProblem) -> Any:
     if may_overflow(problem):  # Only what each job needs alone is then safe to add up.
         alone = line.release + line.times.sum(axis=1)
         return ((line.weights * (alone - line.zero_hours).clip(0)).sum() if line.is_sum else alone.max()).item()
-    path, jobs = GeneralPath.of(problem, depths=0), problem.unplaced
-    bound = bound_of(line, path.bounding, path.states[0], path.orders[0], path.charged.item(0))
+    path, jobs = GeneralPath.of(problem, depths=0), problem.jobs_of(problem.unplaced)
+    bound = bound_of(line, path.bounding, path.states[0], path.pieces.sequence, path.charged.item(0))
     if not (line.is_sum and len(jobs)):
         return bound
     alone, charges = path.bounding.alone[jobs], Charges(line.zero_hours[jobs], line.weights[jobs])

@@ -157,5 +157,5 @@ FORWARDS = Branching(
     _expand,
     _descend,
     _finish,
-    cells=lambda jobs, machines: jobs * jobs * machines,
+    cells=lambda problem: len(problem.times) * problem.times.size,
 )

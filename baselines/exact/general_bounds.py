@@ -33,7 +33,7 @@ class Bounding(NamedTuple):
 
     @classmethod
     def of(cls, problem: GeneralProblem) -> "Bounding":
-        line, (jobs, stations) = problem.form.line, problem.times.shape
+        line, (jobs, stations) = problem.form.line, problem.form.line.times.shape
         tails = np.pad(line.times[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
         rankings = [*line.times.T, tails[:, 0], line.zero_hours, -line.weights]
         return cls(
@@ -58,7 +58,7 @@ def _least_setups(problem: GeneralProblem) -> Array:
         may_precede = counts[:, None] - np.eye(len(counts), dtype=int) > 0
         least[:] = np.where(may_precede, line.setups[:, :-1], line.setups.max()).min(axis=1)[:, line.families].T
         least[:, np.diff(line.first_machine) == 0] = 0
-        least[problem.in_line] = 0
+        least[problem.jobs_of(problem.in_line)] = 0
     return least
 
 
@@ -150,8 +150,8 @@ def bound_of(line: events.EventLine, own: Bounding, state: Array, sequence: Arra
         latest, card_time = max(latest, leaves), card_time + leaves
         if station < stations:
             charged += charge(line.weights[job], line.zero_hours[job], leaves)
-    if line.is_sum:
+    if not line.counts_makespan:
         return charged
     for station in range(stations):
         latest = max(latest, _by_station(line, own, station))
-    return max(latest, (card_time + line.cards - 1) // line.cards)
+    return charged + max(latest, (card_time + line.cards - 1) // line.cards)

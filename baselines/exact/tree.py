@@ -50,7 +50,7 @@ class Branching(NamedTuple):
     expand: Callable[..., None]
     descend: Callable[..., None]  # (depth, column) make that child the node of the next depth.
     finish: Callable[..., None]  # (tree) at a leaf: take its sequence if it is the best so far.
-    cells: Callable[[int, int], int]  # About how much work a node is, from the jobs and machines.
+    cells: Callable[[Any], int]  # About how much work a node of the problem is.
 
 
 @kernel
@@ -116,7 +116,7 @@ def search_tree(
     trees = [Tree.of(sequence, cost, part, task.threads) for part in range(task.threads)]
     workspaces, nodes = (
         [branching.prepare(problem) for _ in trees],
-        1 + _CELLS_PER_CALL // branching.cells(*problem.times.shape),
+        1 + _CELLS_PER_CALL // branching.cells(problem),
     )
 
     def advance(part: int) -> bool:

@@ -34,7 +34,7 @@ def insert_last(trials: Trials, sequence: Array, rng: Array | None = None) -> It
     """
     last, dtype = len(sequence) - 1, trials.charged.dtype
     least, best = np.array([np.inf if dtype.kind == "f" else np.iinfo(dtype).max], dtype), np.array([last, 0])
-    positions = 1 + WORK_PER_CALL * len(trials.line.times) // (trials.work() * len(sequence))
+    positions = 1 + WORK_PER_CALL // trials.work()
     stream = np.zeros(0, np.uint64) if rng is None else rng
     for high in range(last, trials.fixed - 1, -positions):
         yield

@@ -18,17 +18,13 @@ _SHIFTED = 0.5  # The share of the jobs whose finish a move changes.
 class Tuning(NamedTuple):
     hot: float  # The first temperature, in `GeneralProblem.pace`; for a sum, times the weight that a move shifts.
     cold: float  # The last.
-    reach: int  # A near move spans at most so many positions.
-    near_percent: int  # Of the moves. The others may span the whole sequence.
-    swap_percent: int  # Of the moves. The others are insertions.
+    reach: int = 20  # A near move spans at most so many positions.
+    near_percent: int = 70  # Of the moves. The others may span the whole sequence.
+    swap_percent: int = 60  # Of the moves. The others are insertions.
 
 
 # From benchmarks/tune_stations.py.
-TUNINGS = {
-    "makespan": Tuning(0.15, 0.03, 20, 70, 60),
-    "flow-time": Tuning(0.15, 0.03, 20, 70, 50),
-    "tardiness": Tuning(0.15, 0.03, 20, 70, 50),
-}
+TUNINGS = {"makespan": Tuning(0.15, 0.03), "flow-time": Tuning(0.15, 0.03), "tardiness": Tuning(0.03, 0.005)}
 
 
 @kernel
@@ -71,7 +67,7 @@ class LocalSearch:
         self.sequences = np.array([np.concatenate([problem.prefix, first])] * 2)
         self.costs = np.full(2, lay_out(self.trials, self.current, self.trials.fixed), self.trials.charged.dtype)
         self.rng = task.rng.integers(2**64, size=1, dtype=np.uint64)
-        self._unit = problem.pace * (_SHIFTED * problem.mean_weight * len(first) if problem.is_sum else 1)
+        self._unit = problem.pace * (_SHIFTED * problem.mean_weight * len(first) or 1)
 
     @property
     def current(self) -> Array:

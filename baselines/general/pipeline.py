@@ -40,13 +40,13 @@ class Pipeline(NamedTuple):
 def pipeline_of(problem: GeneralProblem) -> tuple[Pipeline, Array, Any] | None:
     """The pipeline, its first state and what that has charged; or `None` if the line needs the event simulator."""
     line, counts = problem.form.line, np.diff(problem.form.line.first_machine)
-    jobs, stations = line.times.shape
+    (jobs, stations), in_line = line.times.shape, problem.jobs_of(problem.in_line)
     cards = line.cards if line.cards < jobs else 0
     most_entries = cards - int((counts - 1).sum()) if cards else jobs
     pipeline = Pipeline(line, jobs.bit_length(), cards, most_entries, np.zeros(jobs + counts.sum(), np.int64))
-    record = problem.form.record_of(problem.in_line)
+    record = problem.form.record_of(in_line)
     first_stations = np.zeros(jobs, np.int64)
-    first_stations[problem.in_line] = (record[problem.in_line, :, events.RECORD.machine] < 0).sum(axis=1)
+    first_stations[in_line] = (record[in_line, :, events.RECORD.machine] < 0).sum(axis=1)
     if (
         len(line.setups)
         or not counts.all()
@@ -57,15 +57,15 @@ def pipeline_of(problem: GeneralProblem) -> tuple[Pipeline, Array, Any] | None:
         return None
     first, charged = np.zeros(_MACHINES + counts.sum() + pipeline.cards, np.int64), 0
     for station in reversed(range(stations)):
-        positions = np.flatnonzero(first_stations[problem.in_line] == station)
-        operations = record[problem.in_line[positions], station]
+        positions = np.flatnonzero(first_stations[in_line] == station)
+        operations = record[in_line[positions], station]
         by_start = np.lexsort((operations[:, events.RECORD.turn], operations[:, events.RECORD.start]))
-        if not _wastes_no_machine(line, station, operations[by_start], problem.in_line[positions[by_start]]):
+        if not _wastes_no_machine(line, station, operations[by_start], in_line[positions[by_start]]):
             return None
         if len(positions):
             pipeline.batch[: len(positions)] = positions[by_start] + 1
-            charged += _pass_on(pipeline, first, problem.in_line, station, len(positions), False)
-    first[_ENTERED], first[_CARD_OUT] = len(problem.in_line), len(problem.in_line) % max(pipeline.cards, 1)
+            charged += _pass_on(pipeline, first, in_line, station, len(positions), False)
+    first[_ENTERED], first[_CARD_OUT] = len(in_line), len(in_line) % max(pipeline.cards, 1)
     return pipeline, first, charged
 
 

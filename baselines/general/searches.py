@@ -18,8 +18,8 @@ from baselines.search import DEFAULT_EVALUATIONS, DEFAULT_ITERATIONS, on_all_thr
 from conwip_gym.kernels import move
 from conwip_gym.support import Array
 
-_REMOVED = 2  # Jobs an iteration.
-_MOVES_PER_JOB = 20  # An iteration.
+_REMOVED = 3  # Jobs an iteration.
+_MOVES_PER_JOB = 30  # An iteration.
 _SECONDS_PER_OPERATION = 3e-9  # Of the pipeline.
 _NEH_SHARE = 0.5  # Of the time. If CONWIP-NEH would take more, the moves gain more from that time.
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from baselines.core import GeneralProblem
 from baselines.general import pipeline as tuned
+from baselines.general.pieces import Pieces, spell_out
 from conwip_gym import events
 from conwip_gym.kernels import copy, kernel
 from conwip_gym.support import Array
@@ -19,6 +20,11 @@ _PATIENCE, _MARGIN = 0.7, 0.3  # In cards, and in `GeneralProblem.pace`; from be
 _MOST_BYTES = 32 * 2**20  # Of all checkpoints.
 WORK_PER_CALL = 1_000_000  # Operations of the pipeline, a few ms; between calls a search reads the clock.
 _EVENT_WORK = 6  # An operation of the event simulator, in operations of the pipeline.
+
+
+def _in_positions(pieces: int, problem: GeneralProblem) -> int:
+    """So many positions of a sequence hold about so many pieces."""
+    return -(-pieces * len(problem.times) // len(problem.form.line.times))
 
 
 class Patience(NamedTuple):
@@ -32,7 +38,7 @@ class Patience(NamedTuple):
     def of(cls, problem: GeneralProblem) -> "Patience":
         """A change has had its effect once its jobs have left the line."""
         after = round(_PATIENCE * problem.form.line.cards)
-        return cls(max(after, _LEAST_STRIDE), _MARGIN * problem.pace, problem.mean_weight)
+        return cls(_in_positions(max(after, _LEAST_STRIDE), problem), _MARGIN * problem.pace, problem.mean_weight)
 
 
 class Trials(NamedTuple):
@@ -40,6 +46,7 @@ class Trials(NamedTuple):
 
     line: events.EventLine
     pipeline: Any  # `None` where the event simulator is needed.
+    pieces: Any  # `None` unless orders stay together.
     fixed: int  # The length of the prefix.
     stride: int
     states: Array  # (checkpoints, state size)
@@ -51,12 +58,17 @@ class Trials(NamedTuple):
     def of(cls, problem: GeneralProblem) -> "Trials":
         line, unplaced = problem.form.line, len(problem.unplaced)
         pipeline, first, charged_at_first = tuned.pipeline_of(problem) or (None, problem.form.first, 0)
-        stride = max(_LEAST_STRIDE, unplaced * first.nbytes // _MOST_BYTES + 1)
+        stride = max(_in_positions(_LEAST_STRIDE, problem), unplaced * first.nbytes // _MOST_BYTES + 1)
         states = np.tile(first, (unplaced // stride + 1, 1))
         charged = np.full(len(states), charged_at_first, line.weights.dtype)
         if len(problem.prefix):
-            charged[0] += _run(line, pipeline, states[0], problem.prefix.copy(), len(problem.prefix), False)
-        return cls(line, pipeline, len(problem.prefix), stride, states, charged, first.copy(), Patience.of(problem))
+            charged[0] += _run(
+                line, pipeline, states[0], problem.jobs_of(problem.prefix.copy()), len(problem.prefix), False
+            )
+        pieces = problem.blocks and Pieces.of(problem)
+        return cls(
+            line, pipeline, pieces, len(problem.prefix), stride, states, charged, first.copy(), Patience.of(problem)
+        )
 
     def work(self) -> int:
         """About how long one whole run takes, in operations of the pipeline."""
@@ -71,6 +83,13 @@ def _run(line: events.EventLine, pipeline: Any, state: Array, sequence: Array, u
 
 
 @kernel
+def _run_orders(trials: Trials, pieces: Any, sequence: Array, until: int, drain: bool) -> Any:
+    if pieces is not None:
+        return _run(trials.line, trials.pipeline, trials.state, pieces.sequence, pieces.before[until], drain)
+    return _run(trials.line, trials.pipeline, trials.state, sequence, until, drain)
+
+
+@kernel
 def _copy_state(line: events.EventLine, pipeline: Any, source: Array, target: Array) -> None:
     if pipeline is not None:
         copy(source, target)
@@ -82,9 +101,8 @@ def _copy_state(line: events.EventLine, pipeline: Any, source: Array, target: Ar
 def _lags_behind(trials: Trials, checkpoint: int, charged: Any, left: int, slack: float) -> bool:
     lost = trials.state[events.LOST] - trials.states[checkpoint, events.LOST]
     lag = lost / max(len(trials.line.prepared_for), 1) - trials.patience.margin
-    if trials.line.is_sum:
-        return charged - trials.charged[checkpoint] + lag * trials.patience.cost_per_job * left > slack
-    return lag > slack
+    cost_of_lag = trials.line.counts_makespan + trials.patience.cost_per_job * left
+    return charged - trials.charged[checkpoint] + lag * cost_of_lag > slack
 
 
 @kernel
@@ -100,13 +118,14 @@ def cost_of(
     checkpoint = (changed - trials.fixed) // trials.stride
     charged = trials.charged[checkpoint]
     _copy_state(line, trials.pipeline, trials.states[checkpoint], state)
+    spell_out(trials.pieces, sequence)
     while True:
         checkpoint += 1
         if not keep:  # Only a sum, or a trial that is judged, has a reason to pause.
             first_pause = (min(changed if line.is_sum else size, judged_from) - trials.fixed) // trials.stride + 1
             checkpoint = max(checkpoint + 1, first_pause)
         until = trials.fixed + checkpoint * trials.stride
-        charged += _run(line, trials.pipeline, state, sequence, min(until, size), until > size)
+        charged += _run_orders(trials, trials.pieces, sequence, min(until, size), until > size)
         if until > size:
             return events.cost_after(line, state, charged)
         if keep:

@@ -77,10 +77,12 @@ def solve(
     entry.load()
 
     budget = Budget(entry.seconds if time_limit is None else time_limit, iterations)
-    task = Task(rng, budget, None if first is None else first[len(fixed) :], checked_threads(threads))
+    task = Task(rng, budget, threads=checked_threads(threads))
     searches = "time_limit" in entry.options
     with on_interrupt(task.budget.interrupt) if searches else nullcontext():
         problem = problem_of(line, fixed)
+        if first is not None:
+            task = task.starting_from(problem.from_jobs(first[len(fixed) :]))
         if len(problem.unplaced):
             sequence = problem.unplaced_in(function(problem, task))  # A rule that only sorts may order all jobs.
         else:

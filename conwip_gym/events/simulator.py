@@ -108,4 +108,4 @@ def run(line: EventLine, state: Array, sequence: Array, until: int, drain: bool,
 @kernel
 def cost_after(line: EventLine, state: Array, charged: Any) -> Any:
     """The cost of a drained run, given all that it has charged."""
-    return charged if line.is_sum else state[LATEST]
+    return charged + state[LATEST] * line.counts_makespan

@@ -44,7 +44,8 @@ class EventLine(NamedTuple):
     begun_at: Array  # (jobs,) the station at which a job is under way at time 0, or -1
     given_machine: Array  # (jobs,) the machine for which a job in the line is queued at time 0, or -1
     prepared_for: Array  # (machines,) the family that gains from a set-up which began before time 0, or -1
-    is_sum: bool
+    is_sum: bool  # Whether the cost has the jobs' charges,
+    counts_makespan: bool  # and whether it has the makespan. Only a search that breaks ties has both.
     zero_hours: Array  # (jobs,)
     weights: Array  # (jobs,) 0 for the makespan
 

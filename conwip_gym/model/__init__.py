@@ -20,6 +20,7 @@ from conwip_gym.model.orders import blocks_of, has_pieces, keeps_orders_together
 from conwip_gym.model.schedules import Schedule, delays_of, is_late, partial_schedule, schedule
 from conwip_gym.model.sequences import checked_prefix, checked_sequence, given_order
 from conwip_gym.model.stations import general_features, machine_counts, machine_label, merged_stops
+from conwip_gym.model.tables import frozen
 from conwip_gym.model.ticks import exact_scale
 from conwip_gym.model.work_in_progress import jobs_in_line, operations_of, remaining_times
 from conwip_gym.model.working_time import (
@@ -62,6 +63,7 @@ __all__ = [
     "event_terms",
     "exact_scale",
     "first_equal_rows",
+    "frozen",
     "general_features",
     "given_fields",
     "given_order",

@@ -120,7 +120,7 @@ def _check_rows(line: Instance, rows: Array, first: int, last: int) -> None:
         raise sequence_fault(line, rows[first + bad].tolist(), f"sequences[{first + bad}]")
     if line.in_line is not None:
         differs = (rows[first:last, : len(line.in_line)] != jobs_in_line(line)).any(axis=1)
-        for row in first + np.flatnonzero(differs):
+        for row in (first + np.flatnonzero(differs)).tolist():
             check_in_line_first(line, rows[row], f"sequences[{row}]")
     for row in range(first, last) if line.together else ():
         check_together(line, rows[row], f"sequences[{row}]")

@@ -83,7 +83,8 @@ def event_terms_of(line: InstanceFields) -> EventTerms:
         **_charges(line, scale, horizon),
     }
     arrays = {name: frozen(array) for name, array in arrays.items()}
-    form = events.EventLine(cards=line.effective_cards, is_sum=charges_of(line) is not None, **arrays)
+    is_sum = charges_of(line) is not None
+    form = events.EventLine(cards=line.effective_cards, is_sum=is_sum, counts_makespan=not is_sum, **arrays)
     return EventTerms(form, frozen(_first_state(line, form, states, setups_done)), scale)
 
 
