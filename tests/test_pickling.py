@@ -47,6 +47,8 @@ def cases():
         "Instance": (LINE, lambda line: conwip_gym.cost(line, range(8))),
         "Calendar": (Calendar("2027-03-01", "min", "8-16"), lambda calendar: calendar.date_of(999)),
         "DueDate": (conwip_gym.DueDate(datetime.date(2027, 3, 1), 5), repr),
+        "MachineState": (conwip_gym.MachineState(0, 1, family=2), repr),
+        "general": (started(ConwipEnv(parallel=(1, 3), in_line=2), 5), lambda env: (env.step(6), env.reset())),
         "Schedule": (conwip_gym.schedule(LINE, range(8)), lambda plan: (plan.cost, plan.setup, plan.late_jobs)),
         "Risk": (conwip_gym.simulate(LINE, range(8), runs=9), lambda risk: risk.summary()),
         "Reading": (conwip_gym.explain("ta001")[0], str),

@@ -72,7 +72,7 @@ class _Method:
     ) -> Result:
         task = Task(np.random.default_rng(whole("seed", seed, 0)), Budget(time_limit))
         fixed, budget = checked_prefix(checked_instance(line), prefix).tolist(), task.budget
-        play = self._player(line, fixed, seed, task.rng)
+        play = self._player(line, fixed, seed, task.rng)  # For a beam too, since it checks that the line fits.
         if len(fixed) == line.jobs:
             best = fixed
         elif self._beam is not None:

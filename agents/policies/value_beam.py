@@ -4,16 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.network.q_network import candidates
+from agents.network.q_network import SHORTLIST, candidates
 from agents.policies.batches import Player, episodes_at_once, play_out, size_in_bytes, stacked
 from baselines.core import Task
 from baselines.search import Children, best_of_duplicates
 from conwip_gym import ConwipVectorEnv
 from conwip_gym.envs import row_of
-from conwip_gym.frontier import job_hashes
+from conwip_gym.frontier import JOB_SET, LAST_JOB, child_hashes, job_hashes
 from conwip_gym.support import Array
 
-_SHORTLIST = 8  # Where a policy has preferences, so many of each state's actions are valued.
 _COPIES = 4  # About how often a network's forward pass holds its input.
 
 
@@ -21,8 +20,7 @@ class _Frontier(NamedTuple):
     envs: ConwipVectorEnv
     observations: Any
     returns: Array  # (states,) the rewards so far
-    job_sets: Array  # (states,) a hash of the placed jobs
-    last_jobs: Array  # (states,) a hash of the last one
+    hashes: Array  # (states, 2) of the placed jobs and of the last one, as in `Frontier`
     infos: dict[str, Any]
 
 
@@ -31,13 +29,12 @@ class EnvEvaluation:
 
     def __init__(self, player: Player, envs: ConwipVectorEnv, observations: Any) -> None:
         """`envs` has one running episode."""
-        no_jobs = np.zeros(1, np.int64)
-        self._player, self._root = player, _Frontier(envs, observations, np.zeros(1), no_jobs, no_jobs, {})
+        self._player, self._root = player, _Frontier(envs, observations, np.zeros(1), np.zeros((1, 2), np.int64), {})
         masks = envs.action_masks()
         self._hashes, self._at_once = job_hashes(masks.shape[1]), episodes_at_once(observations)
         jobs_left = np.arange(masks.sum(), 0, -1)
-        self.efforts = 1 + (jobs_left if player.preferences is None else np.minimum(jobs_left, _SHORTLIST))
-        self.state_bytes = _COPIES * size_in_bytes(observations) * (1 + _SHORTLIST * player.compares_states)
+        self.efforts = 1 + (jobs_left if player.preferences is None else np.minimum(jobs_left, SHORTLIST))
+        self.state_bytes = _COPIES * size_in_bytes(observations) * (1 + SHORTLIST * player.compares_states)
 
     def root(self) -> _Frontier:
         return self._root
@@ -52,15 +49,17 @@ class EnvEvaluation:
             return Children(estimates, moves)
         # Of children with the same jobs and the same last two, the best stays.
         parents, jobs = moves.T
-        hashes = frontier.job_sets[parents] + 3 * self._hashes[jobs] + 4 * frontier.last_jobs[parents]
+        hashes = child_hashes(frontier, parents, self._hashes[jobs], last_jobs=2)
         kept = best_of_duplicates(hashes, estimates)
         return Children(estimates[kept], moves[kept])
 
     def branch(self, frontier: _Frontier, moves: Array) -> _Frontier:
         parents, jobs = moves.T
         envs, observations, rewards, _, infos = frontier.envs.branch(parents, jobs)
-        returns, hashes = frontier.returns[parents] + rewards, self._hashes[jobs]
-        return _Frontier(envs, observations, returns, frontier.job_sets[parents] + hashes, hashes, infos)
+        hashes = frontier.hashes[parents]
+        hashes[:, JOB_SET] += self._hashes[jobs]
+        hashes[:, LAST_JOB] = self._hashes[jobs]
+        return _Frontier(envs, observations, frontier.returns[parents] + rewards, hashes, infos)
 
     def best(self, frontier: _Frontier) -> Array:
         return np.array(frontier.infos["sequence"][frontier.infos["cost"].argmin()])
@@ -77,11 +76,11 @@ class EnvEvaluation:
         return np.array(play_out(child.envs, child.observations, self._player.actions))
 
     def _shortlists(self, frontier: _Frontier, keep: int) -> Array:
-        """(children, 2) a parent and a job."""
+        """(children, 2) a parent and a job. Where the policy has preferences, only its likeliest jobs are valued."""
         masks = frontier.envs.action_masks()
         if self._player.compares_states:  # A job that is released far too late would distort the shared context.
             masks = candidates(frontier.observations, masks)
-        length = max(_SHORTLIST, -(-keep // len(masks)))
+        length = max(SHORTLIST, -(-keep // len(masks)))
         if self._player.preferences is not None and masks.sum(axis=1).max() > length:
             preferences = np.nan_to_num(self._player.preferences(frontier.observations, masks))
             unlikely = np.argsort(np.where(masks, -preferences, np.inf), axis=1, kind="stable")[:, length:]

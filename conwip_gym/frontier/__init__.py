@@ -13,9 +13,11 @@ from conwip_gym.frontier.children import (
     make_child,
 )
 from conwip_gym.frontier.columns import LONGEST, RELEASE, WEIGHT, ZERO_HOUR, Columns, ScaledJobs, job_hashes
-from conwip_gym.frontier.states import Frontier, Shape, final_costs
+from conwip_gym.frontier.states import JOB_SET, LAST_JOB, Frontier, Shape, final_costs
 
 __all__ = [
+    "JOB_SET",
+    "LAST_JOB",
     "LONGEST",
     "RELEASE",
     "WEIGHT",

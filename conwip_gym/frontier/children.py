@@ -40,7 +40,7 @@ def child_charges(columns: Columns, first: int, leaves: Any) -> Any:
     return charge(load(columns.fields[WEIGHT], first), load(columns.fields[ZERO_HOUR], first), leaves)
 
 
-def child_hashes(frontier: Frontier, parents: Any, job_hashes: Any, last_jobs: int) -> Any:
+def child_hashes(frontier: Any, parents: Any, job_hashes: Any, last_jobs: int) -> Any:
     """Numbers that are equal for duplicates: children with the same jobs, and the same last 2 or 3 of them in order.
 
     It takes arrays of parents and of their new jobs' hashes, or one of each.

@@ -104,7 +104,7 @@ def q_values(backend: Backend, weights: Mapping[str, Table], inputs: Inputs) -> 
     return network.clock_cost(inputs, context) + _job_cost(inputs, jobs) + correction, context
 
 
-def _soft(values: Table, scale: float) -> Table:
+def soft(values: Table, scale: float) -> Table:
     return 4 * values / (4 * scale + abs(values))
 
 
@@ -159,7 +159,7 @@ class _Network:
         ]
 
         first = self.linear(
-            "job_first", _soft(sizes[..., None] - 1, 0.3), _soft(xp.stack(channels, -1), 0.5), inputs.jobs
+            "job_first", soft(sizes[..., None] - 1, 0.3), soft(xp.stack(channels, -1), 0.5), inputs.jobs
         )
         width = first.shape[-1]
         hidden = self.activation(first + context.biases[:, None, :width])
@@ -179,7 +179,7 @@ class _Network:
 
     def state_network(self, inputs: StateInputs, context: ContextOutputs, jobs: JobOutputs) -> Factors:
         xp, outputs = self.xp, context.by_machine[:, :, None]
-        features = xp.concatenate([inputs.features, _soft(inputs.counts @ jobs.embeddings, 0.5)], -1)
+        features = xp.concatenate([inputs.features, soft(inputs.counts @ jobs.embeddings, 0.5)], -1)
         starts = self.activation(self.linear("state_start", features))
         up, down = self.bidirectional(
             "state", xp.moveaxis(inputs.machines, 2, 0), outputs[..., RECURRENT_BIASES:], starts

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from agents.network.q_network.definition import Backend, Table, q_values
+from agents.network.q_network.definition import Backend, Table, q_values, soft
 from agents.network.q_network.specialists import NETWORK_NAMES, network_for
 from conwip_gym.features.machines import (
     ACTION,
@@ -127,7 +127,7 @@ def _in_one_context(xp: Any, observations: Observations) -> Inputs:
     context = ContextInputs._make(map(mean, ContextInputs._fields, own.context))
     clock, cost_units = centred(scalars[:, OBSERVED_SCALAR.clock]), scalars[:, OBSERVED_SCALAR.cost_unit]
     features, families = copied(own.states.features), centred(scalars[:, OBSERVED_SCALAR.open_families])
-    features[..., _FAMILIES_LEFT] = 4 * families / (2 + abs(families))
+    features[..., _FAMILIES_LEFT] = soft(families, 0.5)
     states = StateInputs._make(map(copied, own.states))._replace(
         features=features,
         cost=centred(scalars[:, OBSERVED_SCALAR.cost]) / cost_units.mean(),

@@ -75,9 +75,9 @@ def test_a_search_that_is_stopped_at_any_node_has_a_true_bound(objective):
     line = generate(8, 5, 3, seed=0, objective=objective)
     problem, best = Problem.of(line), costs(line, list(itertools.permutations(range(8)))).min()
     branching, bounds = BOTH_ENDS if objective == "makespan" else FORWARDS, []
-    search, workspace = _depth_first_search(*branching[1:4]), branching.workspace(problem)
+    search, (terms, workspace) = _depth_first_search(*branching[1:4]), branching.prepare(problem)
     tree = Tree.of(np.arange(8), problem.cost(np.arange(8)), 0, 1)
-    while not search(problem.terms, workspace, tree, 0, 1):
+    while not search(terms, workspace, tree, 0, 1):
         bounds.append(tree.open_bound())
     assert bounds == sorted(bounds)
     assert 0 < bounds[0] < bounds[-1] <= tree.open_bound() == best
