@@ -12,12 +12,12 @@ from typer import Argument, Option
 import conwip_gym
 from conwip_cli._shared import say
 from conwip_gym import Reading
-from conwip_gym.io import accepted
+from conwip_gym.io import ROLES, accepted
 from conwip_gym.model import OBJECTIVES
 
 Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
 Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]
-_ROLES = "machine, name, quantity, due, release, weight, priority, family, setup, total, skip, station, step or unit"
+_ROLES = f"{', '.join(ROLES[:-1])} or {ROLES[-1]}"
 # `conwip train` has its own meaning for the first names of these options, so it offers only their second names.
 _SECOND_NAMES = {"start": "--start-date", "setups": "--setups-file", "hidden": "--hidden-rows"}
 
@@ -36,6 +36,9 @@ class FileOptions:
     quantity: Annotated[str | None, Option(help="pieces: a card a piece (the default); lot: a card an order.")] = None
     priority: Annotated[str | None, Option(help="low-first: 1 is the most urgent (the default); or high-first.")] = None
     setups: Annotated[Path | None, Option(help="A file of set-up times from family to family.")] = None
+    orders: Annotated[Path | None, Option(help="A file of orders, whose products have their times in the other.")] = (
+        None
+    )
     hidden: Annotated[str | None, Option(help="skip (the default) or read the hidden rows of a workbook.")] = None
     unit: Annotated[str | None, Option(help="s, min, h or d, for times that state no unit.")] = None
     start: Annotated[str | None, Option(help='When the plan begins, such as "2027-03-01 08:00". Gives dates.')] = None
@@ -44,6 +47,11 @@ class FileOptions:
     dates: Annotated[str | None, Option(help="day-first, month-first or year-first, for dates such as 03/04/27.")] = (
         None
     )
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The further files that are read, which no command may write to."""
+        return [path for path in (self.setups, self.orders) if path is not None]
 
     def explain(self, source: str, cards: int | None) -> list[Reading]:
         options = asdict(self)

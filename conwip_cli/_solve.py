@@ -70,7 +70,7 @@ def solve(
 ) -> None:
     """Find a good order for the backlog. Ctrl-C gives the best one so far."""
     for target, suffixes in ((out, WRITERS), (gantt, CHARTS), (risk_plot, IMAGES)):
-        _shared.check_target(target, suffixes, source, files.setups)
+        _shared.check_target(target, suffixes, source, *files.inputs)
     check_limits(time_limit, iterations)
     check_randomness(cv or 0, mtbf, mttr)
     is_random = cv is not None or mtbf is not None
@@ -119,7 +119,7 @@ def cards(
 ) -> None:
     """Find how many cards the line needs."""
     for target, suffixes in ((out, (".csv",)), (plot, IMAGES)):
-        _shared.check_target(target, suffixes, source, files.setups)
+        _shared.check_target(target, suffixes, source, *files.inputs)
     check_limits(time_limit, iterations)
     seconds = _CARDS_SECONDS if time_limit is None and iterations is None else time_limit
     solver = partial(_shared.solver(method), seed=seed, time_limit=seconds, iterations=iterations, threads=threads)

@@ -1,11 +1,13 @@
 """Instances from files, and schedules to files."""
 
 from conwip_gym.io.export import WRITERS, write_schedule
+from conwip_gym.io.options import ROLES
 from conwip_gym.io.plan_tables import release_list
 from conwip_gym.io.reading import Reading, accepted, explain, load, read
 from conwip_gym.io.stored_dates import dates_to_json
 
 __all__ = [
+    "ROLES",
     "WRITERS",
     "Reading",
     "accepted",

@@ -32,7 +32,8 @@ _OWN_KEYS = (
 _SCHEDULE_KEYS = ("format", "sequence", "makespan", "cost", "operations")
 _FIELD_OF = {"due": "due", "release": "release", "weight": "weights", "family": "families", "setup": "setups"}
 _TAGS = {"JOBS": "jobs", "MACHINES": "machines", "PT": "times", "DD": "due", "W": "weights", "R": "release"}
-ASSIGNMENT = re.compile(r"^[ \t]*([^\W\d]\w*)[ \t]*=[ \t]*((?:array2d\([^\[]*)?\[[^=;]*\]|[^\n;]*)", re.MULTILINE)
+_BARE_ROWS = re.compile(r"=(\s*\d[\d\s.,]*\d)(?=[ \t]*;?[ \t]*$)", re.MULTILINE)  # Numbers, with no brackets around.
+_ASSIGNMENT = re.compile(r"^[ \t]*([^\W\d]\w*)[ \t]*=[ \t]*((?:array2d\([^\[]*)?\[[^=;]*\]|[^\n;]*)", re.MULTILINE)
 
 
 def json_documents(text: str) -> list[dict[str, Any] | Page]:
@@ -84,10 +85,26 @@ def _flattened(record: dict[str, Any]) -> list[dict[str, Any]]:
     return [row | {f"operation {k}" if k in row else k: x for k, x in operation.items()} for operation in operations]
 
 
+def has_assignments(text: str) -> bool:
+    """Whether a text has several `name = value` lines, and these are not rows of a table whose names hold a `=`."""
+    found = list(_ASSIGNMENT.finditer(text))
+    if len(found) < 2:
+        return False
+    above = [line for line in text[: found[0].start()].splitlines() if not line.lstrip().startswith(("#", "%", "/"))]
+    rows = [text[match.start() :].partition("\n")[0] for match in found[:20]]
+    return not any({row.count(mark) for row in rows} == {line.count(mark)} != {0} for line in above for mark in ",;\t|")
+
+
+def _in_brackets(bare: re.Match[str]) -> str:
+    rows = [row for row in bare[1].splitlines() if row.strip()]
+    return f"= [{'|'.join(rows)}]" if "\n" in bare[1] else bare[0]
+
+
 def assignments(text: str) -> dict[str, Any]:
     """The values of `name = value` lines. Lists named `row1`, `row2` and so on make a table."""
     values: dict[str, Any] = {}
-    for name, value in ASSIGNMENT.findall(re.sub(r"(?m)(%|^\s*#).*", "", text)):
+    text = re.sub(r"(?m)(%|^\s*#).*|\r", "", text)
+    for name, value in _ASSIGNMENT.findall(_BARE_ROWS.sub(_in_brackets, text)):
         rows = [
             re.findall(r"[^\s,\[\]\"]+", row)
             for row in re.split(r"\||\]\s*,?\s*\[", value.rpartition("array2d")[0] or value)
@@ -136,6 +153,9 @@ def read_document(document: dict[str, Any], options: Options, remarks: Remarks) 
             fields["due_dates"] = dates_from_json(value)
         elif field == "due" and isinstance(value, list):
             fields[field] = [None if _is_empty(entry) else _as_numbers(entry, options) for entry in value]
+        elif field is None and heading.counts_machines and isinstance(value, list) and _are_counts(value):
+            fields["parallel"] = _as_numbers(value, options)
+            remarks.doubt(f"{name} is taken for each station's number of machines; if it is, call it parallel")
         elif field is not None and (name in _OWN_KEYS or isinstance(value, list)):
             fields[field] = value if "name" in field or field == "objective" else _as_numbers(value, options)
         elif (axis := _axis(name)) and isinstance(size := _as_numbers(value, options), int):
@@ -150,6 +170,13 @@ def read_document(document: dict[str, Any], options: Options, remarks: Remarks) 
         fields["families"] = np.unique(list(map(str, labels)), return_inverse=True)[1]
     by_job = _layout(times.shape, sizes, key in _TIME_KEYS, options, remarks) == JOB_ROWS
     return Instance(times if by_job else times.T, **fields)
+
+
+def _are_counts(values: list[Any]) -> bool:
+    """Whether they could count machines, and do not just number them."""
+    texts = list(map(str, values))
+    is_numbering = texts == [str(number + 1) for number in range(len(texts))]
+    return all(text.isdecimal() and int(text) > 0 for text in texts) and not is_numbering
 
 
 def _is_empty(value: Any) -> bool:

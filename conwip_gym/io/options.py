@@ -10,15 +10,18 @@ from conwip_gym.support import choice, whole
 
 JOB_ROWS, MACHINE_ROWS = "job-rows", "machine-rows"
 PASS_LAYOUT = f'pass layout="{JOB_ROWS}" or layout="{MACHINE_ROWS}" (--layout)'
+PIECES, LOT = "pieces", "lot"
+QUANTITY_RULES = (PIECES, LOT)
 ROLES = (
     *("machine", "name", "quantity", "due", "release", "weight", "priority", "family", "setup", "total", "skip"),
-    *("station", "step", "unit"),  # Of a table with a row an operation. Its one "machine" column holds the times.
+    *("base", "status", "at", "left"),
+    *("station", "step", "unit", "machines"),  # With a row an operation. The one "machine" column holds the times.
 )
 _CHOICES: dict[str, Collection[str]] = {
     "layout": (JOB_ROWS, MACHINE_ROWS),
     "decimal": (".", ","),
     "objective": OBJECTIVES,
-    "quantity": ("pieces", "lot"),
+    "quantity": QUANTITY_RULES,
     "priority": ("low-first", "high-first"),
     "hidden": ("skip", "read"),
     "unit": SECONDS,
@@ -45,6 +48,7 @@ class Options:
     hours: str | None = None
     days: str | None = None
     dates: str | None = None
+    orders: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -58,9 +62,12 @@ class Options:
             raise ValueError(f"columns must name each machine once, not {list(self.columns)}")
         for role in (self.roles or {}).values():
             choice("role", role, ROLES)
+        self.calendar("min")
+
+    def check_start(self) -> None:
+        """This waits until the file is known, since a plant's workbook may state the start."""
         if self.start is None and (self.hours or self.days):
             raise ValueError("working hours and days need a start= (--start-date)")
-        self.calendar("min")
 
     def mentions(self, key: str) -> bool:
         return key in self._keys()

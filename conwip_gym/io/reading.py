@@ -4,14 +4,17 @@ import datetime
 import logging
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from conwip_gym.datasets import bundled
-from conwip_gym.io.formats import content_of, parse
+from conwip_gym.io.formats import parse
+from conwip_gym.io.limits import content_of
 from conwip_gym.io.options import Options
-from conwip_gym.io.remarks import ColumnRole, Found, Remarks
+from conwip_gym.io.pages import Found
+from conwip_gym.io.plant import Plant
+from conwip_gym.io.remarks import ColumnRole, Remarks
 from conwip_gym.model import OBJECTIVES, Calendar, Instance, shown, stated_due
 from conwip_gym.support import no_garbage_collection
 
@@ -45,6 +48,7 @@ class Reading:
     calendar: Calendar | None
     instance: Instance | None
     refusal: str | None
+    _plant: Plant | None = field(default=None, repr=False, compare=False)  # The instance by order.
 
     def __str__(self) -> str:
         from tabulate import tabulate
@@ -96,6 +100,9 @@ def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
     checked, file = Options(**options), Path(source)
     line = None if file.is_file() else bundled(str(source))
     if line is not None:
+        checked.check_start()
+        if checked.orders:
+            raise ValueError(f"orders= (--orders) is for tables, and {source} is a bundled instance")
         return [_reading(str(source), "a bundled instance", Found(line, Remarks()), line.name, checked)]
     if not file.exists():
         raise FileNotFoundError(f"{source} is neither a file nor a bundled instance (such as ta001 to ta120)")
@@ -114,7 +121,8 @@ def _explain_file(file: Path, options: Options) -> list[Reading]:
 
 
 def _reading(source: str, kind: str, found: Found, name: str, options: Options) -> Reading:
-    line, remarks, refusal = found
+    line, remarks, refusal = found.line, found.remarks, found.refusal
+    options = found.options or options
     calendar = None
     try:
         if line is not None:
@@ -123,7 +131,7 @@ def _reading(source: str, kind: str, found: Found, name: str, options: Options) 
     except ValueError as error:
         line, refusal = None, str(error)
     notes, doubts, unit = tuple(remarks.notes), tuple(remarks.doubts), remarks.unit or options.unit
-    return Reading(source, kind, tuple(remarks.columns), notes, doubts, unit, calendar, line, refusal)
+    return Reading(source, kind, tuple(remarks.columns), notes, doubts, unit, calendar, line, refusal, found.plant)
 
 
 def _with_options(line: Instance, name: str, options: Options, remarks: Remarks) -> Instance:
@@ -171,6 +179,7 @@ def read(
     hours: str | None = None,
     days: str | None = None,
     dates: str | None = None,
+    orders: str | os.PathLike[str] | None = None,
 ) -> list[Instance]:
     """Every instance in a CSV, xlsx, JSON or benchmark text file. The content tells which, not the name.
 
@@ -186,8 +195,8 @@ def read(
         encoding: For text whose code page is not detected right.
         objective: That of the instances.
         roles: What some columns mean, such as `{"Prazo": "due"}`: `machine`, `name`, `quantity`, `due`, `release`,
-            `weight`, `priority`, `family`, `setup`, `total` or `skip`; with a row an operation also `station`, `step`
-            and `unit`.
+            `weight`, `priority`, `family`, `setup`, `base`, `status`, `at`, `left`, `total` or `skip`; with a row an
+            operation also `station`, `step`, `unit` and `machines`.
         quantity: `"pieces"`, the default, makes a job of each piece; `"lot"` makes one of each order.
         priority: `"low-first"`, the default, takes priority 1 for the most urgent; or `"high-first"`.
         setups: A file of set-up times between the families or the jobs of a table.
@@ -198,6 +207,7 @@ def read(
         hours: The working hours, such as `"8-12,12:30-16:30"`; round the clock by default.
         days: The working days, such as `"mon-fri"`; all by default.
         dates: `"day-first"`, `"month-first"` or `"year-first"`, for dates such as `03/04/2027` and `27-03-28`.
+        orders: A file of orders, each with a product whose times are in `path`.
 
     Returns:
         The instances, in the order of the file.

@@ -1,9 +1,10 @@
 """What a reader has to say about a file beside its instance."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from conwip_gym.model import Instance
+_MOST_LISTED = 8
 
 
 class ColumnRole(NamedTuple):
@@ -31,9 +32,8 @@ class Remarks:
         return replace(self, notes=list(self.notes), doubts=list(self.doubts))
 
 
-class Found(NamedTuple):
-    """One instance of a file, or why it cannot be read."""
-
-    line: Instance | None
-    remarks: Remarks
-    refusal: str | None = None
+def some_of(names: Iterable[object]) -> str:
+    """The first few names for a message, and how many more there are."""
+    listed = list(dict.fromkeys(map(str, names)))
+    more = f" and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
+    return ", ".join(listed[:_MOST_LISTED]) + more

@@ -101,7 +101,15 @@ def _delimiter(text: str) -> str:
     unquoted = re.sub(r'"[^"]*"', "q", text[:_SAMPLE])
     lines = [line.strip() for line in unquoted.splitlines() if line.strip() and not line.startswith("# ")]
     counts = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)
-    common = next((mark for mark in _DELIMITERS if 2 * counts[mark] > len(lines)), None)
+    marks = [mark for mark in _DELIMITERS if 2 * counts[mark] > len(lines)]
+    common = next((mark for mark in marks if not any(_is_inside_cells(mark, x, lines) for x in marks)), None)
     if common is None and counts and len(lines) < 5:  # A title or two outweigh so short a table.
         return counts.most_common(1)[0][0]
     return common or " "
+
+
+def _is_inside_cells(mark: str, delimiter: str, lines: list[str]) -> bool:
+    """Whether `mark` only parts lists such as `T1;T2`: the header lacks it, and `delimiter` parts all rows alike."""
+    first = next(number for number, line in enumerate(lines) if mark in line)
+    widths = {line.count(delimiter) for line in lines if mark in line}
+    return mark != delimiter and first > 0 and widths == {lines[first - 1].count(delimiter)} != {0}

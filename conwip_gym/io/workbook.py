@@ -5,21 +5,47 @@ import io
 import re
 import warnings
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
 from conwip_gym.io.limits import MAX_BYTES, check_count
 from conwip_gym.io.options import Options
-from conwip_gym.io.remarks import Remarks
+from conwip_gym.io.remarks import Remarks, some_of
 from conwip_gym.io.tables import Cell, Kind, Page, rows_of
 
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _NO_VALUE = "holds a formula with no stored value; open the file in a spreadsheet program, and save it"
 _NO_LEAP_DAY = "holds a duration of 59 or 60 days, which its format cannot tell apart; format it as [h]:mm"
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')  # The parts of a number format that show no part of the value.
 
 
-def pages_of(content: bytes, options: Options, remarks: Remarks) -> list[tuple[Page, Remarks]]:
-    """Each visible sheet, and the one that the options name."""
+class Sheet(NamedTuple):
+    page: Page  # With its hidden rows.
+    is_visible: bool
+    hidden_rows: set[int]
+    hidden_columns: list[str]  # The letters of those that hold something.
+
+    def shown(self, options: Options, remarks: Remarks) -> Page:
+        """The page as a person sees it, unless the options say otherwise."""
+        if options.hidden == "read":
+            return self.page
+        if hidden := some_of(row.number for row in self.page.rows if row.number in self.hidden_rows):
+            say = remarks.note if options.hidden else remarks.doubt
+            say(f'hidden or filtered rows are left out ({hidden}); pass hidden="read" or hidden="skip" (--hidden-rows)')
+        for letter in self.hidden_columns if options.hidden is None else ():
+            remarks.doubt(
+                f'the hidden column {letter} is read like the others; pass hidden="read", or skip it with --role'
+            )
+        return self.page._replace(rows=[row for row in self.page.rows if row.number not in self.hidden_rows])
+
+
+def is_workbook(content: bytes) -> bool:
+    if content.startswith(_OLD_EXCEL):
+        raise ValueError("it is an old or encrypted Excel file; save it as .xlsx or CSV")
+    return content.startswith(_ZIP)
+
+
+def sheets_of(content: bytes) -> list[Sheet]:
     import openpyxl
 
     try:
@@ -29,17 +55,23 @@ def pages_of(content: bytes, options: Options, remarks: Remarks) -> list[tuple[P
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
             values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             layout = openpyxl.load_workbook(io.BytesIO(content))  # Only this way shows formulas and hidden rows.
-            pages = []
-            for sheet in layout.worksheets:
-                if sheet.sheet_state == "visible" or sheet.title == options.sheet:
-                    own = remarks.copy()
-                    pages.append((Page(sheet.title, rows_of(_rows(values[sheet.title], sheet, options, own))), own))
-            return pages
+            return [_sheet(values[sheet.title], sheet) for sheet in layout.worksheets]
     except (zipfile.BadZipFile, KeyError, OSError, ParseError):
         raise ValueError("it is not a readable xlsx workbook") from None
 
 
-def _rows(values: Any, layout: Any, options: Options, remarks: Remarks) -> list[list[Any]]:
+def _sheet(values: Any, layout: Any) -> Sheet:
+    rows = _rows(values, layout)
+    hidden_rows = {number for number, row in layout.row_dimensions.items() if row.hidden}
+    hidden_columns = [
+        letter
+        for letter, column in layout.column_dimensions.items()
+        if column.hidden and any(cell is not None for row in rows for cell in row[column.min - 1 : column.max])
+    ]
+    return Sheet(Page(layout.title, rows_of(rows)), layout.sheet_state == "visible", hidden_rows, hidden_columns)
+
+
+def _rows(values: Any, layout: Any) -> list[list[Any]]:
     values.reset_dimensions()  # Some programs claim the whole grid, or a single cell.
     rows, cells = [], 0
     for row in values.iter_rows():
@@ -51,8 +83,6 @@ def _rows(values: Any, layout: Any, options: Options, remarks: Remarks) -> list[
         for row in covered[1:] if covered and column < len(covered[0]) else ():
             row += [None] * (column + 1 - len(row))
             row[column] = covered[0][column]
-    if options.hidden != "read":
-        _hide(rows, layout, options, remarks)
     return rows
 
 
@@ -78,25 +108,3 @@ def _date_or_duration(value: datetime.datetime, number_format: str, epoch: datet
         return elapsed - datetime.timedelta(days=is_shifted)
     shows_time = "h" in _LITERALS.sub("", number_format).lower()
     return value if shows_time or value.time() != datetime.time() else value.date()
-
-
-def _hide(rows: list[list[Any]], layout: Any, options: Options, remarks: Remarks) -> None:
-    def is_filled(cells: Any) -> bool:
-        return any(cell is not None for cell in cells)
-
-    hidden = [n for n, row in layout.row_dimensions.items() if row.hidden and n <= len(rows) and is_filled(rows[n - 1])]
-    for number in hidden:
-        rows[number - 1] = []
-    if hidden:
-        listed = ", ".join(map(str, hidden[:8])) + (f" and {len(hidden) - 8} more" if len(hidden) > 8 else "")
-        say = remarks.note if options.hidden else remarks.doubt
-        say(f'hidden or filtered rows are left out ({listed}); pass hidden="read" or hidden="skip" (--hidden-rows)')
-    for letter, column in layout.column_dimensions.items():
-        if (
-            column.hidden
-            and options.hidden is None
-            and any(is_filled(row[column.min - 1 : column.max]) for row in rows)
-        ):
-            remarks.doubt(
-                f'the hidden column {letter} is read like the others; pass hidden="read", or skip it with --role'
-            )

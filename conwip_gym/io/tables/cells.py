@@ -8,11 +8,13 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from conwip_gym.io.tables.words import unit_of
+from conwip_gym.io.tables.units import UNSTATED, TimeUnit, time_unit, unit_of
 from conwip_gym.model import SECONDS
 
 _DIGITS = r"[+-]?(?:\d{1,3}(?:[ ']\d{3})+|[\d.,]*\d)[\d.,]*(?:[eE][+-]?\d+)?"
-_NUMBER = re.compile(rf"({_DIGITS})\s*([^\W\d_]+)?\.?")
+_NUMBER = re.compile(rf"({_DIGITS})\s*([^\W\d_]+(?:\s*/[\w ]+)?)?\.?")
+_ISO_PART = r"(?:(\d+(?:[.,]\d+)?){})?"
+_ISO_DURATION = re.compile("P(?:0Y)?(?:0M)?{}(?:T{}{}{})?(?<=[DHMS])".format(*map(_ISO_PART.format, "DHMS")))
 _SEVERAL_UNITS = re.compile(r"(?:\d+\s*[^\W\d_]+\s*){2,3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s*h)?")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -31,7 +33,7 @@ class Kind(Enum):
     BLANK = auto()
     DASH = auto()
     NUMBER = auto()  # Perhaps with a unit.
-    CLOCK = auto()  # A duration such as 1:30.
+    CLOCK = auto()  # A duration such as 1:30 or PT1H30M.
     DATE = auto()
     FAULT = auto()  # An error, or a formula with no stored value.
     TEXT = auto()
@@ -41,7 +43,11 @@ class Cell(NamedTuple):
     kind: Kind
     text: str
     value: Any = None  # A number, or its digits; a clock's seconds; a date, if the file typed it; what a fault is.
-    unit: str | None = None
+    time_unit: TimeUnit = UNSTATED
+
+    @property
+    def unit(self) -> str | None:
+        return self.time_unit.unit
 
     @property
     def is_amount(self) -> bool:
@@ -87,6 +93,9 @@ def _parsed(raw: str) -> Cell:
     if clock := _CLOCK.fullmatch(plain):
         hours, minutes, seconds = (float(part or 0) for part in clock.groups())
         return Cell(Kind.CLOCK, text, 3600 * hours + 60 * minutes + seconds)
+    if iso := _ISO_DURATION.fullmatch(plain):
+        parts = zip(iso.groups("0"), ("d", "h", "min", "s"), strict=True)
+        return Cell(Kind.CLOCK, text, sum(float(count.replace(",", ".")) * SECONDS[unit] for count, unit in parts))
     if _ERROR.fullmatch(plain):
         return Cell(Kind.FAULT, text, f"holds the error {text}")
     return _amount(text, plain.replace("\u2212", "-")) or Cell(Kind.TEXT, text)
@@ -97,8 +106,9 @@ def _amount(text: str, plain: str) -> Cell | None:
         digits, word = number.groups()
         if word is None:
             return Cell(Kind.NUMBER, text, digits)
-        if (unit := unit_of(word)) and not (len(word) == 1 and word.isupper() and " " not in plain):  # Not 3D or 5S.
-            return Cell(Kind.NUMBER, text, digits, unit)
+        is_code = len(word) == 1 and word.isupper() and " " not in plain  # Such as 3D or 5S.
+        if (stated := time_unit(word)).unit and not is_code:
+            return Cell(Kind.NUMBER, text, digits, stated)
     if _SEVERAL_UNITS.fullmatch(plain):
         parts = [
             (int(count), "min" if word == "m" else unit_of(word)) for count, word in re.findall(r"(\d+)\s*(\D+)", plain)

@@ -1,42 +1,24 @@
 """Set-up times from a second sheet or file: a matrix from family to family, or a list of such pairs."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from conwip_gym.io.remarks import Remarks
-from conwip_gym.io.tables.cells import BLANK, Kind
-from conwip_gym.io.tables.columns import Column, Row, decimal_mark
+from conwip_gym.io.tables.cells import Kind
+from conwip_gym.io.tables.columns import Column, Page, decimal_mark, plain_columns
 from conwip_gym.io.tables.durations import Durations
-from conwip_gym.io.tables.words import Heading, fold
+from conwip_gym.io.tables.vocabulary import fold, meaning_of
+from conwip_gym.io.tables.words import Heading
 from conwip_gym.support import Array, check_memory
 
 _EVERY_MACHINE = ""
 
 
-class Page(NamedTuple):
-    """A sheet of a workbook, or a whole text file."""
-
-    title: str
-    rows: list[Row]
-    usual_mark: str = "."  # The decimal mark that goes with its delimiter.
-
-
 def holds_changeovers(page: Page) -> bool:
-    return bool(Heading(page.title).mentions("setup")) or _is_list(_columns(page)) or _is_matrix(_columns(page))
-
-
-def _columns(page: Page) -> list[Column]:
-    rows = [row for row in page.rows if len(row.filled) > 1]
-    if len(rows) < 2:
-        return []
-    body, columns = rows[1:], []
-    for index in range(max(len(row.cells) for row in rows)):
-        label, *cells = (row.cells[index] if index < len(row.cells) else BLANK for row in rows)
-        if label.text or any(cell.text for cell in cells):
-            columns.append(Column(label.text, cells, index + 1, [row.number for row in body]))
-    return columns
+    return (
+        bool(Heading(page.title).mentions("setup")) or _is_list(plain_columns(page)) or _is_matrix(plain_columns(page))
+    )
 
 
 def _find(columns: list[Column], meaning: str) -> Column | None:
@@ -51,14 +33,19 @@ def _is_matrix(columns: list[Column]) -> bool:
     """Whether its rows have the labels of its columns, and these are more than numbers."""
     if len(columns) < 3 or columns[0].has_amounts:
         return False
-    return {fold(text) for text in columns[0].texts} == {fold(column.label) for column in columns[1:]}
+    labels = {fold(column.label) for column in columns[1:]}
+    return {fold(text) for text in columns[0].texts if fold(text) in labels or not _is_initial(text)} == labels
+
+
+def _is_initial(label: str) -> bool:
+    return meaning_of(label, ("initial",)) is not None
 
 
 class Changeovers:
     def __init__(self, pages: list[Page], durations: Durations, decimal: str | None) -> None:
         self._times: dict[tuple[str, str, str], float] = {}  # By machine, from and to.
         for page in pages:
-            columns = _columns(page)
+            columns = plain_columns(page)
             try:
                 if len(columns) < 2:
                     raise ValueError("it needs a row and a column for each family, or the columns From, To and Time")
@@ -88,29 +75,39 @@ class Changeovers:
     def _read_matrix(self, columns: list[Column], title: Heading, durations: Durations) -> None:
         first, *others = columns
         for column in others:
-            with_unit = replace(column, label="", unit=first.heading.unit or title.unit)
+            with_unit = replace(column, label="", stated_unit=first.heading.time_unit.or_else(title.time_unit))
             for index, before in enumerate(first.texts):
                 self._put(_machine_in(title), before, column.label, with_unit, index, durations)
 
     def knows(self, labels: list[str]) -> bool:
         return {fold(label) for label in labels} <= self._labels
 
-    def table(self, families: list[str], machines: list[str] | None, count: int, remarks: Remarks) -> Array:
-        """(machines, families, families). A time that names no machine holds for all that have none of their own."""
-        check_memory(f"set-ups of {len(families):,} families", 40 * count * len(families) ** 2)
-        names = machines or [f"M{number + 1}" for number in range(count)]
-        keys, own = [fold(name) for name in names], {machine for machine, _, _ in self._times}
+    @property
+    def initial(self) -> str | None:
+        """A label such as `Start` from which set-ups lead, and to which none does."""
+        targets = {after for _, _, after in self._times}
+        return next((label for label in sorted(self._labels - targets) if _is_initial(label)), None)
+
+    def table(self, families: list[str], ordered: int, machines: list[str], remarks: Remarks) -> Array:
+        """(machines, families, families). A time that names no machine holds for all that have none of their own.
+
+        Only the first `ordered` families have jobs, so no set-up to the others is needed.
+        """
+        check_memory(f"set-ups of {len(families):,} families", 40 * len(machines) * len(families) ** 2)
+        keys, own = [fold(name) for name in machines], {machine for machine, _, _ in self._times}
         if len(own) == 1 and not own & {_EVERY_MACHINE, *keys}:
             self._times = {(_EVERY_MACHINE, *pair): time for (_, *pair), time in self._times.items()}  # type: ignore[misc]
             own = {_EVERY_MACHINE}
         if unknown := sorted(own - {_EVERY_MACHINE, *keys}):
-            raise ValueError(f"there are set-ups for {unknown[0]!r}, but the machines are {', '.join(names)}")
+            raise ValueError(f"there are set-ups for {unknown[0]!r}, but the machines are {', '.join(machines)}")
         sources = [key if key in own else _EVERY_MACHINE for key in keys]
-        served = [name for name, source in zip(names, sources, strict=True) if source in own]
+        served = [name for name, source in zip(machines, sources, strict=True) if source in own]
         remarks.note(f"set-ups from a row's family to a column's, on {', '.join(served)}")
-        return np.array(
-            [[[self._time(x, a, b) if x in own else 0 for b in families] for a in families] for x in sources]
-        )
+        table = np.zeros((len(machines), len(families), len(families)))
+        for matrix, source in zip(table, sources, strict=True):
+            if source in own:
+                matrix[:, :ordered] = [[self._time(source, a, b) for b in families[:ordered]] for a in families]
+        return table
 
     def _time(self, machine: str, before: str, after: str) -> float:
         time = self._times.get((machine, fold(before), fold(after)), 0 if before == after else None)

@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from conwip_gym.io.limits import check_count
-from conwip_gym.io.tables.cells import Cell, Kind, cell_of
+from conwip_gym.io.tables.cells import BLANK, Cell, Kind, cell_of
+from conwip_gym.io.tables.units import UNSTATED, TimeUnit
 from conwip_gym.io.tables.words import Heading
 
 _MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
@@ -21,6 +22,18 @@ class Row(NamedTuple):
     @property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell.kind is not Kind.BLANK]
+
+    @property
+    def is_text(self) -> bool:
+        return not any(cell.is_amount or cell.kind is Kind.FAULT for cell in self.cells)
+
+
+class Page(NamedTuple):
+    """A sheet of a workbook, or a whole text file."""
+
+    title: str
+    rows: list[Row]
+    usual_mark: str = "."  # The decimal mark that goes with its delimiter.
 
 
 def rows_of(source: Iterable[Sequence[Any]]) -> list[Row]:
@@ -42,7 +55,7 @@ class Column:
     cells: list[Cell]
     number: int  # In the file, from 1.
     rows: list[int]  # The same of each cell.
-    unit: str | None = None  # From another row of the header.
+    stated_unit: TimeUnit = UNSTATED  # From another row of the header.
     turned: bool = False  # Whether it is a row of the file.
 
     @property
@@ -53,6 +66,14 @@ class Column:
     @cached_property
     def heading(self) -> Heading:
         return Heading(self.label)
+
+    @cached_property
+    def time_unit(self) -> TimeUnit:
+        return self.heading.time_unit.or_else(self.stated_unit)
+
+    @property
+    def unit(self) -> str | None:
+        return self.time_unit.unit
 
     @cached_property
     def kinds(self) -> Counter[Kind]:
@@ -102,6 +123,19 @@ class Column:
                 f"{self.place(index)}: {shown!r} is not a number with the decimal mark {mark!r} (--decimal)"
             )
         raise ValueError(f"{self.place(index)}: {shown!r} is not a number")
+
+
+def plain_columns(page: Page) -> list[Column]:
+    """The columns of a page whose header is its first row of several cells."""
+    rows = [row for row in page.rows if len(row.filled) > 1]
+    if len(rows) < 2:
+        return []
+    body, columns = rows[1:], []
+    for index in range(max(len(row.cells) for row in rows)):
+        label, *cells = (row.cells[index] if index < len(row.cells) else BLANK for row in rows)
+        if label.text or any(cell.text for cell in cells):
+            columns.append(Column(label.text, cells, index + 1, [row.number for row in body]))
+    return columns
 
 
 def _rough(cell: Cell, mark: str) -> float:

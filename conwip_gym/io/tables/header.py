@@ -8,21 +8,23 @@ from conwip_gym.io.options import MACHINE_ROWS, PASS_LAYOUT, Options
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.cells import BLANK, Cell, Kind, cell_of
 from conwip_gym.io.tables.columns import Column, Row, counts_up
+from conwip_gym.io.tables.units import UNSTATED, TimeUnit, time_unit
 from conwip_gym.io.tables.words import Heading
 
 NO_TIMES = "there are no processing times in it"
 UNLABELLED = "#"  # The label of a first column that has none in a header.
 _MOST_TITLE_ROWS = 30
+_UNIT_WORDS = ("s", "min", "h", "d", "piece", "filler")
 
 
-def columns_of(rows: list[Row], options: Options, remarks: Remarks) -> list[Column]:
-    above, body = _split(rows, options, remarks)
+def columns_of(rows: list[Row], options: Options, remarks: Remarks, has_times: bool = True) -> list[Column]:
+    above, body = _split(rows, options, remarks) if has_times else _split_at_known_words(rows)
     width = median_high([len(row.filled) for row in body] or [0])
     header = _header_rows(above, width)
     for row in above[: len(above) - len(header)]:
         remarks.note(f"left out: the title in row {row.number}")
     if header:
-        body = [row for row in body if row.cells != header[-1].cells or not _is_text(row)]  # Repeated on each page.
+        body = [row for row in body if row.cells != header[-1].cells or not row.is_text]  # Repeated on each page.
     if not body:
         raise ValueError(NO_TIMES)
     labels, units = _labels(header, max(len(row.cells) for row in [*header, *body]))
@@ -42,26 +44,34 @@ def columns_of(rows: list[Row], options: Options, remarks: Remarks) -> list[Colu
     return columns
 
 
-def _is_text(row: Row) -> bool:
-    return not any(cell.is_amount or cell.kind is Kind.FAULT for cell in row.cells)
-
-
 def _split(rows: list[Row], options: Options, remarks: Remarks) -> tuple[list[Row], list[Row]]:
     """What stands above the first row of times, and the rest."""
     width, top = median_high([len(row.filled) for row in rows] or [0]), rows[:_MOST_TITLE_ROWS]
     for index, row in enumerate(top):
-        if _is_text(row):
+        if row.is_text:
             continue
-        has_header = any(len(above.filled) >= max(width - 1, 2) for above in top[:index] if _is_text(above))
-        is_whole = any(len(above.filled) >= width for above in top[:index] if _is_text(above))
+        has_header = any(len(above.filled) >= max(width - 1, 2) for above in top[:index] if above.is_text)
+        is_whole = any(len(above.filled) >= width for above in top[:index] if above.is_text)
         if not is_whole and index + 1 < len(rows) and _is_numbered_header(row, has_header, options, remarks):
             return rows[: index + 1], rows[index + 1 :]
-        header_follows = any(_is_text(below) and len(below.filled) > len(row.filled) for below in top[index:])
+        header_follows = any(below.is_text and len(below.filled) > len(row.filled) for below in top[index:])
         if has_header or not header_follows:  # Else a title with a number in it, such as `Week,12`.
             return rows[:index], rows[index:]
-    first = next((index for index, row in enumerate(rows) if not _is_text(row)), None)
+    first = next((index for index, row in enumerate(rows) if not row.is_text), None)
     first = min(len(rows), 1) if first is None else first  # With no number at all, the columns tell what is missing.
     return rows[:first], rows[first:]
+
+
+def _split_at_known_words(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The same for a table that may have no number at all. Its header is the row with the most known words."""
+    top = list(itertools.takewhile(lambda row: row.is_text or len(row.filled) < 3, rows[:_MOST_TITLE_ROWS]))
+    known = [sum(_is_header_word(cell) for cell in row.filled) for row in top]
+    first = known.index(max(known)) + 1 if known else 0
+    return rows[:first], rows[first:]
+
+
+def _is_header_word(cell: Cell) -> bool:
+    return not any(map(str.isdecimal, cell.text)) and Heading(cell.text).is_known  # `Order 7` is a name.
 
 
 def _is_numbered_header(row: Row, under_header: bool, options: Options, remarks: Remarks) -> bool:
@@ -86,7 +96,7 @@ def _is_numbered_header(row: Row, under_header: bool, options: Options, remarks:
 def _is_units(row: Row) -> bool:
     headings = [Heading(cell.text) for cell in row.filled if cell.text.strip("()[]-\u2013")]  # A dash is no unit.
     with_unit = [heading for heading in headings if heading.unit or Heading(f"({heading.text})").unit]
-    only_unit = [heading for heading in with_unit if not heading.without("s", "min", "h", "d", "piece", "filler")]
+    only_unit = [x for x in with_unit if time_unit(x.text.strip("()[]")).unit or not x.without(*_UNIT_WORDS)]
     return 2 * len(only_unit) >= len(headings)
 
 
@@ -104,19 +114,19 @@ def _header_rows(above: list[Row], width: int) -> list[Row]:
     return [] if is_title else above[-count:]
 
 
-def _labels(header: list[Row], width: int) -> tuple[list[str], list[str | None]]:
+def _labels(header: list[Row], width: int) -> tuple[list[str], list[TimeUnit]]:
     """Each column's label and, where another row of the header gives it, its unit."""
     texts = [[" ".join(cell.text.split()) for cell in row.cells] + [""] * (width - len(row.cells)) for row in header]
-    units: list[str | None] = [None] * width
+    units = [UNSTATED] * width
     if len(header) > 1 and _is_units(header[-1]):
-        units = [Heading(f"({text.strip('()[]')})").unit for text in texts.pop()]
+        units = [time_unit(text.strip("()[]")) for text in texts.pop()]
     if len(texts) < 2:
         return (texts[0] if texts else [""] * width), units
     labels, group, uses = [], "", Counter(texts[1])
     for index, (upper, lower) in enumerate(zip(*texts, strict=True)):
         group = upper or (group if lower else "")  # A merged cell has its text in its first column.
         labels.append(_joined(group, lower, repeated=uses[lower] > 1))
-        units[index] = units[index] or Heading(group).unit
+        units[index] = units[index].or_else(Heading(group).time_unit)
     return labels, units
 
 
@@ -166,5 +176,6 @@ def turned(columns: list[Column]) -> list[Column]:
         result.append(Column("job", names, max(first.rows[0] - 1, 1), numbers, turned=True))
     for index, row in enumerate(first.rows):
         label = first.texts[index].rstrip(":") if jobs is not columns else ""
-        result.append(Column(label, [job.cells[index] for job in jobs], row, numbers, first.heading.unit, turned=True))
+        cells = [job.cells[index] for job in jobs]
+        result.append(Column(label, cells, row, numbers, first.heading.time_unit, turned=True))
     return result

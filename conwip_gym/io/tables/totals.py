@@ -5,7 +5,8 @@ import math
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column
-from conwip_gym.io.tables.words import Heading, fold, vocabulary
+from conwip_gym.io.tables.vocabulary import fold, vocabulary
+from conwip_gym.io.tables.words import Heading
 
 
 def rows_by_words(columns: list[Column], remarks: Remarks) -> list[int]:

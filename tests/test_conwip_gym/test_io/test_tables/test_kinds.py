@@ -18,18 +18,6 @@ def table(header, before=(NAMES,), after=(), times=TIMES):
     return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
 
 
-@pytest.fixture
-def clean(file):
-    """Reads a text that must raise no doubt."""
-
-    def read(text, **options):
-        (reading,) = explain(file(text), **options)
-        assert (reading.refusal, reading.doubts) == (None, ())
-        return reading.instance
-
-    return read
-
-
 @pytest.mark.parametrize(
     "header",
     [
@@ -135,7 +123,6 @@ def test_a_doubt_is_a_warning_that_names_its_cause(file, caplog, text, cause):
         ("Job,a,b,c\nA,1,tbd,2\nB,3,tbd,4", r"\(b\): 'tbd' is not a number"),
         ("Job,a,b\nA,1,#N/A\nB,3,#N/A", "the error #N/A"),
         ("Order,Product,Boxes,Delivery date\nK1,A,30,2027-05-03\nK2,B,12,2027-05-06", "list of orders"),
-        ("Job,Cut (pcs/h),Bend (pcs/h)\nA,1,2", "pieces per time"),
         ("Job,a (h),b (min),c\nA,1,2,3", "has no unit"),
         ("Job,a,b\nA,1:30,45\nB,0:20,0:10", "has no unit"),
         ("Job,Setup,Cut,Bend\nA,1,2,3", "names no machine"),
