@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import Field, asdict, dataclass, fields
 from pathlib import Path
@@ -42,8 +43,14 @@ class FileOptions:
     hidden: Annotated[str | None, Option(help="skip (the default) or read the hidden rows of a workbook.")] = None
     unit: Annotated[str | None, Option(help="s, min, h or d, for times that state no unit.")] = None
     start: Annotated[str | None, Option(help='When the plan begins, such as "2027-03-01 08:00". Gives dates.')] = None
-    hours: Annotated[str | None, Option(help="The working hours, such as 8-12,13-17; all by default.")] = None
+    hours: Annotated[
+        str | None, Option(help='The working hours, such as 8-12,13-17 or 22-6 or "8-16; fri 8-12"; all by default.')
+    ] = None
     days: Annotated[str | None, Option(help="The working days, such as mon-fri; all by default.")] = None
+    holidays: Annotated[
+        str | None, Option(help="Days off, such as 2027-05-01,2027-12-24..2027-12-31, or a file of them.")
+    ] = None
+    zone: Annotated[str | None, Option(help="The plant's time zone, such as Europe/Berlin.")] = None
     dates: Annotated[str | None, Option(help="day-first, month-first or year-first, for dates such as 03/04/27.")] = (
         None
     )
@@ -51,7 +58,7 @@ class FileOptions:
     @property
     def inputs(self) -> list[Path]:
         """The further files that are read, which no command may write to."""
-        return [path for path in (self.setups, self.orders) if path is not None]
+        return [Path(name) for name in (self.setups, self.orders, self.holidays) if name and os.path.isfile(name)]
 
     def explain(self, source: str, cards: int | None) -> list[Reading]:
         options = asdict(self)

@@ -9,7 +9,7 @@ from conwip_gym.features import machines as _machines
 from conwip_gym.features import v1 as _v1
 from conwip_gym.features import v2 as _v2
 from conwip_gym.generators import generate
-from conwip_gym.io import Reading, explain, load, read, write_schedule
+from conwip_gym.io import Reading, explain, load, read, write_schedule, write_template
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 from conwip_gym.model import (
     Calendar,
@@ -62,6 +62,7 @@ __all__ = [
     "simulate",
     "write_gantt",
     "write_schedule",
+    "write_template",
 ]
 
 _gymnasium.register("Conwip-v0", entry_point="conwip_gym:ConwipEnv", vector_entry_point="conwip_gym:ConwipVectorEnv")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from conwip_gym.io.documents import assignments, has_assignments, json_documents, read_document, records_in, tags
 from conwip_gym.io.options import PASS_LAYOUT, Options
 from conwip_gym.io.pages import Found, found_in, found_in_workbook
+from conwip_gym.io.plant_workbook import read_plant_workbook, version_of
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.sized import read_sized
 from conwip_gym.io.tables import Page, Pages
@@ -86,6 +87,8 @@ def parse(content: bytes, options: Options) -> tuple[str, list[Found]]:
     """What kind of file it is, and its instances."""
     remarks = Remarks()
     sheets = sheets_of(content) if is_workbook(content) else None
+    if sheets is not None and version_of(sheets) is not None:
+        return "a plant's workbook", [read_plant_workbook(sheets, options, remarks)]
     options.check_start()
     if sheets is not None:
         return "a workbook", found_in_workbook(sheets, options, remarks)

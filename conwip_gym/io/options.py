@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from conwip_gym.model import OBJECTIVES, SECONDS, Calendar
@@ -49,6 +49,8 @@ class Options:
     days: str | None = None
     dates: str | None = None
     orders: str | os.PathLike[str] | None = None
+    holidays: str | Iterable[str | datetime.date] | None = None  # The dates; `checked_options` reads a file of them.
+    zone: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -68,6 +70,8 @@ class Options:
         """This waits until the file is known, since a plant's workbook may state the start."""
         if self.start is None and (self.hours or self.days):
             raise ValueError("working hours and days need a start= (--start-date)")
+        if self.start is None and (self.holidays or self.zone):
+            raise ValueError("holidays and a time zone need a start= (--start-date)")
 
     def mentions(self, key: str) -> bool:
         return key in self._keys()
@@ -85,4 +89,6 @@ class Options:
             return None
         if not (unit or self.unit):
             raise ValueError("dates need the unit of the times, which the file does not state; pass unit= (--unit)")
-        return Calendar(self.start, str(unit or self.unit), self.hours, self.days)
+        return Calendar(
+            self.start, str(unit or self.unit), self.hours, self.days, holidays=self.holidays, zone=self.zone
+        )

@@ -46,7 +46,7 @@ class Downtime(NamedTuple):
 @dataclass(frozen=True)
 class Plant:
     orders: list[Order]
-    stations: list[str] | None  # Their names.
+    stations: list[str]  # Their names.
     quantity: str = PIECES  # One of `QUANTITY_RULES`.
     parallel: list[int | None] | None = None
     stops: list[Downtime] = field(default_factory=list)
@@ -70,7 +70,7 @@ class Plant:
             times,
             cards,
             job_names=distinct([job.name for job in jobs]),
-            machine_names=self.stations and distinct(self.stations),
+            machine_names=distinct(self.stations),
             due=by_job("due", None),
             due_dates=by_job("due_date", None),
             release=by_job("release", 0),

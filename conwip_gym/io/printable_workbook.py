@@ -25,30 +25,42 @@ def workbook_of(sheets: dict[str, list[list[Any]]], title: str) -> bytes:
 
 
 def _fill(page: Any, rows: list[list[Any]]) -> None:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
-            if isinstance(value, str):
-                page.cell(number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"  # Never a formula.
-            elif isinstance(value, datetime.datetime):
-                page.cell(number, column, value).number_format = "yyyy-mm-dd hh:mm"
-            elif isinstance(value, datetime.date):
-                page.cell(number, column, value).number_format = "yyyy-mm-dd"
-            else:
-                page.cell(number, column, value)
+            write_cell(page, number, column, value)
+
+
+def write_cell(page: Any, row: int, column: int, value: Any) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if isinstance(value, str):
+        page.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"  # Never a formula.
+    elif isinstance(value, datetime.datetime):
+        page.cell(row, column, value).number_format = "yyyy-mm-dd hh:mm"
+    elif isinstance(value, datetime.date):
+        page.cell(row, column, value).number_format = "yyyy-mm-dd"
+    else:
+        page.cell(row, column, value)
 
 
 def _lay_out(page: Any, rows: list[list[Any]], title: str) -> None:
-    from openpyxl.styles import Alignment, Font, PatternFill
-
     for head, values in zip(page[1], zip(*rows, strict=True), strict=True):
-        is_text = isinstance(values[1], str)
-        head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="DDE4EE")
-        head.alignment = Alignment(horizontal="left" if is_text else "right")
+        style_header(head, is_text=isinstance(values[1], str))
         page.column_dimensions[head.column_letter].width = min(3 + max(len(str(x or "")) for x in values), _WIDEST)
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
     page.print_options.gridLines = True
+    fit_to_page_width(page, title)
+
+
+def style_header(head: Any, is_text: bool) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="DDE4EE")
+    head.alignment = Alignment(horizontal="left" if is_text else "right")
+
+
+def fit_to_page_width(page: Any, title: str) -> None:
+    """Also put the title and the sheet's name above each printed page, and its number below."""
     page.sheet_properties.pageSetUpPr.fitToPage = True
     page.page_setup.fitToHeight = 0  # One page wide, and as many long as it takes.
     shown = "".join(letter for letter in title[:100] if letter.isprintable())

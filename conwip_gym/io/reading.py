@@ -3,19 +3,20 @@
 import datetime
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from conwip_gym.datasets import bundled
 from conwip_gym.io.formats import parse
+from conwip_gym.io.holidays import checked_options
 from conwip_gym.io.limits import content_of
 from conwip_gym.io.options import Options
 from conwip_gym.io.pages import Found
 from conwip_gym.io.plant import Plant
 from conwip_gym.io.remarks import ColumnRole, Remarks
-from conwip_gym.model import OBJECTIVES, Calendar, Instance, shown, stated_due
+from conwip_gym.model import OBJECTIVES, Calendar, Instance, moment, shown, stated_due
 from conwip_gym.support import no_garbage_collection
 
 _LOG = logging.getLogger("conwip_gym.files")
@@ -70,8 +71,22 @@ class Reading:
             parts.append(
                 tabulate(rows, ["job", *line.machine_names, *fields], disable_numparse=[0], floatfmt=".10g") + more
             )
+            parts += [tabulate(rows, "firstrow", disable_numparse=True) for rows in self._line_tables(line) if rows[1:]]
         remarks = [*(f"note: {text}" for text in self.notes), *(f"warning: {text}" for text in self.doubts)]
         return "\n\n".join([*parts, "\n".join(remarks)]).strip()
+
+    def _line_tables(self, line: Instance) -> list[list[list[str]]]:
+        """The stations, the stops and the jobs in the line, each under its header."""
+        names = line.machine_names
+        stations = [["station", "machines"]]
+        stations += [[name, str(count or "a delay")] for name, count in zip(names, line.parallel or (), strict=False)]
+        stops = [["stop at", "from", "until"]]
+        for station, begin, end in line.stops or ():
+            first, last = moment(begin, self.calendar, begins=True), moment(end, self.calendar)
+            stops.append([names[station], shown(first), shown(last)])
+        started = [["in the line", "at", "time left"]]
+        started += [[line.job_names[job], names[station], shown(left)] for job, station, left in line.in_line or ()]
+        return [stations, stops, started]
 
     def _due_columns(self, line: Instance, jobs: range) -> dict[str, Any]:
         """By header: the due times from the start, and the calendar dates if the file states any."""
@@ -97,7 +112,7 @@ def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
         FileNotFoundError: There is no such file or name.
         ValueError: An option is not valid, or the file is of no known format.
     """
-    checked, file = Options(**options), Path(source)
+    checked, file = checked_options(**options), Path(source)
     line = None if file.is_file() else bundled(str(source))
     if line is not None:
         checked.check_start()
@@ -106,11 +121,10 @@ def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
         return [_reading(str(source), "a bundled instance", Found(line, Remarks()), line.name, checked)]
     if not file.exists():
         raise FileNotFoundError(f"{source} is neither a file nor a bundled instance (such as ta001 to ta120)")
-    return _explain_file(file, checked)
+    return explain_content(content_of(file), file, checked)
 
 
-def _explain_file(file: Path, options: Options) -> list[Reading]:
-    content = content_of(file)
+def explain_content(content: bytes, file: Path, options: Options) -> list[Reading]:
     try:
         with no_garbage_collection():  # A large table is millions of cells that all stay alive.
             kind, found = parse(content, options)
@@ -180,10 +194,13 @@ def read(
     days: str | None = None,
     dates: str | None = None,
     orders: str | os.PathLike[str] | None = None,
+    holidays: str | os.PathLike[str] | Iterable[str | datetime.date] | None = None,
+    zone: str | None = None,
 ) -> list[Instance]:
     """Every instance in a CSV, xlsx, JSON or benchmark text file. The content tells which, not the name.
 
     Doubts go to the logger `conwip_gym.files` at level WARNING, and what was left out or converted at level INFO.
+    An option that is given overrides the setting of a plant's workbook.
 
     Args:
         path: The file.
@@ -204,10 +221,14 @@ def read(
         unit: `"s"`, `"min"`, `"h"` or `"d"`, for times that state none.
         start: When the plan begins, such as `"2027-03-01 08:00"`. With it, calendar dates are read. Dates with
             a UTC offset are converted to that of the start, such as `"2027-03-01T08:00+01:00"`.
-        hours: The working hours, such as `"8-12,12:30-16:30"`; round the clock by default.
+        hours: The working hours, such as `"8-12,12:30-16:30"`, `"22-6"` or `"8-16; fri 8-12"`; round the clock by
+            default.
         days: The working days, such as `"mon-fri"`; all by default.
         dates: `"day-first"`, `"month-first"` or `"year-first"`, for dates such as `03/04/2027` and `27-03-28`.
         orders: A file of orders, each with a product whose times are in `path`.
+        holidays: The days on which no shift begins: dates, a text such as `"2027-05-01,2027-12-24..2027-12-31"`, or
+            a file with a date or a range in each row.
+        zone: The plant's time zone, such as `"Europe/Berlin"`, for its daylight saving.
 
     Returns:
         The instances, in the order of the file.
@@ -217,7 +238,8 @@ def read(
         OSError: It cannot be opened.
     """
     options = {name: value for name, value in locals().items() if name != "path"}
-    return _logged(_explain_file(Path(path), Options(**options)))
+    checked, file = checked_options(**options), Path(path)
+    return _logged(explain_content(content_of(file), file, checked))
 
 
 def load(

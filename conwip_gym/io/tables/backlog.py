@@ -93,7 +93,7 @@ class Backlog:
             for station, family in set_up_for.items()
             for machine in range(parallel[station] or 0)
         }
-        return Plant(orders, self.machines, rule, parallel, [], families if has_families else [], setups, by_machine)
+        return Plant(orders, self._stations, rule, parallel, [], families if has_families else [], setups, by_machine)
 
     @property
     def _stations(self) -> list[str]:
