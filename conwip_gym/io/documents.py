@@ -36,6 +36,10 @@ _BARE_ROWS = re.compile(r"=(\s*\d[\d\s.,]*\d)(?=[ \t]*;?[ \t]*$)", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"^[ \t]*([^\W\d]\w*)[ \t]*=[ \t]*((?:array2d\([^\[]*)?\[[^=;]*\]|[^\n;]*)", re.MULTILINE)
 
 
+def is_json(text: str) -> bool:
+    return re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', text) is not None
+
+
 def json_documents(text: str) -> list[dict[str, Any] | Page]:
     """Each instance of a JSON file: its named values or, for a list of job records, a table."""
     try:

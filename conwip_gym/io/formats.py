@@ -5,7 +5,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from conwip_gym.io.documents import assignments, has_assignments, json_documents, read_document, records_in, tags
+from conwip_gym.io.documents import (
+    assignments,
+    has_assignments,
+    is_json,
+    json_documents,
+    read_document,
+    records_in,
+    tags,
+)
 from conwip_gym.io.options import PASS_LAYOUT, Options
 from conwip_gym.io.pages import Found, found_in, found_in_workbook
 from conwip_gym.io.plant_workbook import read_plant_workbook, version_of
@@ -49,8 +57,8 @@ def _tags(text: str, options: Options, remarks: Remarks) -> list[Found]:
 
 
 def _json(text: str, options: Options, remarks: Remarks) -> list[Found]:
-    is_json = re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', text)
-    return [_document(document, options, remarks.copy()) for document in json_documents(text)] if is_json else []
+    documents = json_documents(text) if is_json(text) else []
+    return [_document(document, options, remarks.copy()) for document in documents]
 
 
 def _assignments(text: str, options: Options, remarks: Remarks) -> list[Found]:

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from conwip_gym.io.documents import is_json, json_documents, records_in
 from conwip_gym.io.limits import content_of
 from conwip_gym.io.options import Options
 from conwip_gym.io.plant import Plant
@@ -45,7 +46,11 @@ def pages_in(file: str | os.PathLike[str], options: Options, remarks: Remarks) -
             return [
                 sheet.shown(options, remarks) for sheet in sheets_of(content) if sheet.is_visible and sheet.page.rows
             ]
-        return [page_of(decode(content, options.encoding, remarks), path.stem)[0]]
+        text = decode(content, options.encoding, remarks)
+        if not is_json(text):
+            return [page_of(text, path.stem)[0]]
+        pages = (each if isinstance(each, Page) else records_in(each) for each in json_documents(text))
+        return [page._replace(title=path.stem) for page in pages if page is not None]
 
 
 def found_in(pages: Pages, options: Options, remarks: Remarks, by_blanks: bool = False) -> Found:
@@ -55,6 +60,8 @@ def found_in(pages: Pages, options: Options, remarks: Remarks, by_blanks: bool =
             pages = _with_orders_file(pages, options, remarks)
         if options.setups:
             pages = pages._replace(setups=pages_in(options.setups, options, remarks))
+            if not pages.setups:
+                raise ValueError(f"{options.setups} holds no table of set-ups")
         plant = read_tables(pages, options, remarks)
         return Found(plant.instance(options.cards, remarks), remarks, plant=plant)
     except ValueError as error:

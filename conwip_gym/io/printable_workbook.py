@@ -4,6 +4,7 @@ import datetime
 import io
 from typing import Any
 
+FONT = "Calibri"  # That of plain cells. A font with no name would be shown as another.
 _MOST_ROWS = 1_048_576
 _WIDEST = 45  # Characters.
 
@@ -55,7 +56,7 @@ def _lay_out(page: Any, rows: list[list[Any]], title: str) -> None:
 def style_header(head: Any, is_text: bool) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
 
-    head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="DDE4EE")
+    head.font, head.fill = Font(name=FONT, size=11, bold=True), PatternFill("solid", fgColor="DDE4EE")
     head.alignment = Alignment(horizontal="left" if is_text else "right")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from conwip_cli import main
-from conwip_gym import load
+from conwip_gym import load, read
 
 PLANTS = Path(__file__).parents[1] / "test_conwip_gym" / "test_io" / "plants"
 
@@ -80,7 +80,9 @@ def test_an_order_with_no_due_date_shows_none_and_no_risk(conwip):
 
 def test_train_reads_the_dates_of_its_lines(conwip):
     Path("sheets").mkdir()
-    shutil.copy(PLANTS / "tune.csv", "sheets")
+    text = (PLANTS / "tune.csv").read_text("utf-8")
+    for name, sheet in (("a", text), ("b", text.replace("60", "61"))):  # Training holds one of its lines out.
+        Path(f"sheets/{name}.csv").write_text(sheet, "utf-8")
     train = "train --out run --start shipped --lines sheets --cards 2 --objective tardiness --steps 1"
     assert conwip(f'{train} --start-date "2027-03-01 08:00" --unit min')[0] == 0
-    assert load("run/training-lines.json").due.tolist() == [16 * 60, 40 * 60, 16 * 60]
+    assert [line.due.tolist() for line in read("run/training-lines.json")] == [[16 * 60, 40 * 60, 16 * 60]] * 2

@@ -23,7 +23,7 @@ ORDERS = Form(
         *("Order", "Product", "Quantity", "Due date", "Release", "Weight"),
         *("Status", "Pieces done", "Station", "Time left", "Entered"),
     ),
-    "A row for each order. A due date with no time means the end of that day. Release is the earliest start, and a "
+    "A row for each order. A due date with no time is the end of that day. Release is the earliest start, and a "
     "higher weight counts more. For a started order, give the station and the time left there, of its lot or of its "
     "foremost piece. Entered (1, 2, ...) is needed only if one started order has overtaken another.",
 )

@@ -9,13 +9,13 @@ from typing import Any
 from conwip_gym.io.plant_workbook import form
 from conwip_gym.io.plant_workbook.contents import Rows
 from conwip_gym.io.plant_workbook.form import Form
-from conwip_gym.io.printable_workbook import fit_to_page_width, style_header, write_cell
+from conwip_gym.io.printable_workbook import FONT, fit_to_page_width, style_header, write_cell
 from conwip_gym.io.tables import CLOSED, STATES
 
 _HEADER_ROW = 2  # Under the instruction.
 _SPARE_ROWS = 1000  # Drop-downs reach so far below the last row.
 _MOST_COLUMNS, _MOST_CELLS = 16_384, 1_000_000
-_NARROWEST, _WIDEST, _DATE_WIDTH, _NOTE_WIDTH, _INSTRUCTION_WIDTH = 11, 70, 18, 24, 100  # In characters.
+_NARROWEST, _WIDEST, _DATE_WIDTH, _NOTE_WIDTH, _INSTRUCTION_WIDTH = 10, 75, 17, 20, 100  # In characters.
 _LINE_HEIGHT = 15  # In points.
 _DATE_COLUMNS = ("Due date", "Release", "From", "Until")
 
@@ -43,8 +43,8 @@ def _write_guide(page: Any, title: str) -> None:
     page.append([])
     for row in (*form.GUIDE, (form.FORMAT_SETTING, f"{form.MARK} {form.VERSION}")):
         page.append([text or None for text in row])
-        page.cell(page.max_row, 1).font = Font(bold=True)
-    page["A1"].font = Font(bold=True, size=14)
+        page.cell(page.max_row, 1).font = Font(name=FONT, size=11, bold=True)
+    page["A1"].font = Font(name=FONT, size=14, bold=True)
     page.column_dimensions["A"].width, page.column_dimensions["B"].width = _NARROWEST, _INSTRUCTION_WIDTH
     page.sheet_view.showGridLines = False
     page.page_setup.orientation = "landscape"
@@ -72,6 +72,7 @@ def _write_sheet(page: Any, each: Form, rows: Rows, title: str) -> None:
     page.freeze_panes, page.print_title_rows = f"B{_HEADER_ROW + 1}", f"{_HEADER_ROW}:{_HEADER_ROW}"
     page.print_options.gridLines = True
     page.page_setup.orientation = "landscape"
+    page.page_margins.left = page.page_margins.right = 0.4  # In inches.
     fit_to_page_width(page, title)
 
 
@@ -94,7 +95,8 @@ def _write_instruction(page: Any, text: str, widths: list[int]) -> None:
 
     count = max(count for count in range(1, len(widths) + 1) if count == 1 or sum(widths[:count]) <= 170)
     page["A1"] = text
-    page["A1"].font, page["A1"].alignment = Font(italic=True, color="555555"), Alignment(wrap_text=True, vertical="top")
+    page["A1"].font = Font(name=FONT, size=11, italic=True, color="555555")
+    page["A1"].alignment = Alignment(wrap_text=True, vertical="top")
     page.merge_cells(start_row=1, start_column=1, end_row=1, end_column=count)
     page.row_dimensions[1].height = _LINE_HEIGHT * (math.ceil(1.1 * len(text) / sum(widths[:count])) + 0.5)
 

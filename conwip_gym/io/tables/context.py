@@ -7,6 +7,7 @@ from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column, counts_up
 from conwip_gym.io.tables.decisions import FIELDS, PASS_COLUMNS, Decision, role_option
 from conwip_gym.io.tables.roles import NO_TIME, UNFILLED
+from conwip_gym.io.tables.vocabulary import spelling
 
 _LARGEST_RANK = 5
 _ORDER_NUMBER_DIGITS = 4
@@ -138,6 +139,11 @@ def _check_names_of_machines(decisions: list[Decision]) -> None:
             f"no column holds processing times, only {found}; add them, or {PASS_COLUMNS}. If another file has them, "
             "read that one with this as its orders= (--orders)"
         )
+    spellings: dict[str, str] = {}
+    for each in machines:
+        first = spellings.setdefault(spelling(each.column.label), each.column.label)
+        if first != each.column.label and not each.given:
+            each.become("machine", f"it may be {first!r} in another spelling; if so, make one column of them", "skip")
     odd = [each.column for each in machines if not (each.given or each.column.heading.is_numbered_machine)]
     if 0 < len(odd) < len(machines) - 1 and not any(each.given for each in machines):
         raise ValueError(f"{odd[0].key!r} is not named like the other machines, so it may be none; {PASS_COLUMNS}")

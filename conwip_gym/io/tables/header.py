@@ -26,7 +26,7 @@ def columns_of(rows: list[Row], options: Options, remarks: Remarks, has_times: b
     if header:
         body = [row for row in body if row.cells != header[-1].cells or not row.is_text]  # Repeated on each page.
     if not body:
-        raise ValueError(NO_TIMES)
+        raise ValueError(NO_TIMES if has_times else "there is no order in it")
     labels, units = _labels(header, max(len(row.cells) for row in [*header, *body]))
     numbers, columns = [row.number for row in body], list[Column]()
     for index, (label, unit) in enumerate(zip(labels, units, strict=True)):
@@ -67,6 +67,8 @@ def _split_at_known_words(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     top = list(itertools.takewhile(lambda row: row.is_text or len(row.filled) < 3, rows[:_MOST_TITLE_ROWS]))
     known = [sum(_is_header_word(cell) for cell in row.filled) for row in top]
     first = known.index(max(known)) + 1 if known else 0
+    if first < len(rows) and rows[first].is_text and _is_units(rows[first]):
+        first += 1
     return rows[:first], rows[first:]
 
 

@@ -31,6 +31,10 @@ class LineFacts:
         if count and count > _USUAL_MACHINES:
             remarks.doubt(f"{column.place(index)} gives {station} {count} machines; if it is a job, rename it")
 
+    def rename(self, names: dict[str, str]) -> None:
+        self.machines = {names.get(station, station): count for station, count in self.machines.items()}
+        self.families = {names.get(station, station): family for station, family in self.families.items()}
+
     def add_family(self, station: str, column: Column, index: int) -> None:
         if column.cells[index].kind not in (Kind.BLANK, Kind.DASH):
             self.families[station] = column.texts[index]
@@ -66,7 +70,10 @@ def without_line_family(rows: list[Row], facts: LineFacts) -> list[Row]:
     """The rows but a remark such as `Current family: red`, in one cell or in two."""
     kept = []
     for row in rows:
-        texts = [cell.text for cell in row.filled]
+        texts = [cell.text for cell in row.cells if cell.text]
+        if len(texts) > 2:
+            kept.append(row)
+            continue
         if len(texts) == 1:
             texts = [text.strip() for text in re.split("[:\uff1a]", texts[0], maxsplit=1)]
         is_beside = len(row.filled) == 1 or any(row.cells[at : at + 2] == row.filled for at in range(3))
@@ -101,6 +108,9 @@ def read_line_rows(labels: dict[int, str], stations: dict[str, Column], facts: L
     """Add to `facts` what these rows, and headers such as `Drill (3 machines)`, say of each station."""
     for index, label in labels.items():
         heading = Heading(label)
+        if heading.unit:
+            remarks.doubt(f"the row {label!r} is left out; give working hours with hours= (--hours)")
+            continue
         for station, column in stations.items():
             if says_mounted(heading):
                 facts.add_family(station, column, index)

@@ -17,7 +17,9 @@ _LIST_MARKS = re.compile(r"\s*(?:[,;|+]|->|>|\u2192)\s*")
 
 def check_features(decisions: list[Decision], is_long: bool) -> None:
     """Refuse a table whose columns show such a feature. A column with a given role shows none."""
-    free = [each.column for each in decisions if not each.given and any(map(fold, each.column.texts))]
+    free = [
+        each.column for each in decisions if not each.given and each.role != "at" and any(map(fold, each.column.texts))
+    ]
     names = [each.column for each in decisions if each.role == "name"]
     machines = [each.column for each in decisions if each.role == "machine"]
     for column in free:
@@ -67,9 +69,10 @@ def _check_named_machines(free: list[Column], names: list[Column], machines: lis
     stations = [x for x in free if x.heading.says("station", ("filler", "name", "step")) and len(set(x.texts)) > 1]
     stations = [x for x in stations if not x.heading.counts_machines]
     times = [x for x in machines if x not in stations]
-    if not (stations and times and all(x.heading.says("time", ("filler", "step")) for x in times)):
+    plain = [x for x in times if x.heading.says("time", ("filler", "step"))]
+    if not (stations and plain) or any(x.heading.names_times for x in times if x not in plain):
         return
-    pairs = [(a, b) for a, b in itertools.pairwise(free) if a in stations and b in times]
+    pairs = [(a, b) for a, b in itertools.pairwise(free) if a in stations and b in plain]
     if len(pairs) > 1:
         raise ValueError(
             f"{pairs[0][0].key!r} and {pairs[1][0].key!r} give each job its own route, as in a job shop; if all "

@@ -87,9 +87,10 @@ def _no_time(column: Column, first: bool) -> Decision | None:
 def _progress(column: Column) -> Decision | None:
     """A column that says how far an order is."""
     heading = column.heading
-    if heading.says("status", ("filler", "name", "step", "current")) or ticked_state(column):
+    is_of_material = heading.mentions("product")  # That a material is delivered does not finish its order.
+    if (heading.says("status", ("filler", "name", "step", "current")) and not is_of_material) or ticked_state(column):
         return Decision(column, "status", "its header says so")
-    if heading.says("left", ("filler", "time")) and (heading.unit or not heading.is_just("left")):
+    if heading.says("left", ("filler", "time")) and not heading.is_just("ambiguous"):
         return Decision(column, "left", "its header says so")
     return None
 

@@ -52,8 +52,9 @@ def _choose_time(decisions: list[Decision]) -> None:
 
     def plainness(each: Decision) -> tuple[bool, bool, bool]:
         heading = each.column.heading
-        is_time = bool(heading.says("time") or heading.unit)
-        return each.given, not heading.mentions("aside") and (is_time or bool(heading.mentions("time"))), is_time
+        is_work = not heading.mentions("aside")
+        has_word = bool(heading.says("time") or heading.mentions("time"))
+        return each.given, is_work and (has_word or bool(heading.unit)), bool(heading.says("time") or heading.unit)
 
     totals = [each for each in decisions if each.role == "total" and each.column.has_amounts and not each.given]
     times = [each for each in decisions if each.role == "machine"] or totals
@@ -83,7 +84,7 @@ def _station(decisions: list[Decision]) -> Decision | None:
     by_word = [each for each in stations if each not in names or len(names) > 1]
     by_word += [each for each in free if each.column.heading.says("step", BESIDE) and not each.column.has_amounts]
     by_word += [each for each in free if each.column.heading.says("step", BESIDE)]
-    by_word = [each for each in by_word if not each.column.heading.is_numbered_machine and all(each.column.texts[:1])]
+    by_word = [each for each in by_word if not each.column.heading.is_numbered_machine and any(each.column.texts)]
     has_jobs = bool(by_word) and any(each is not by_word[0] for each in names)
     times = [each.column.heading for each in decisions if each.role == "machine" and each not in by_word]
     is_wide = sum(bool(heading.is_numbered_machine or heading.is_just("machine")) for heading in times) > 1

@@ -71,10 +71,7 @@ def _from_jobs(
         paired = _paired_setups(machines, table.columns("setup"), remarks)
         setups = [[_setup(column, row, durations) for column in paired] for row in rows]
         labels = [_without_run(label) for label in labels]
-        for by_station in (table.facts.machines, table.facts.families):
-            for column, label in zip(machines, labels, strict=True):
-                if column.key in by_station:
-                    by_station[label] = by_station.pop(column.key)  # type: ignore[assignment]
+        table.facts.rename({column.key: label for column, label in zip(machines, labels, strict=True)})
     times = [[_time(table, column, row, durations) for column in machines] for row in rows]
     per_order = {label for label, x in zip(labels, machines, strict=True) if _is_per_order(table, x, 0, durations)}
     return Backlog(names, labels if all(labels) else None, times, setups, fields, per_order)
@@ -145,7 +142,7 @@ def _from_operations(
         for row in rows:
             table.facts.add_count(station_of[row], counts, row, remarks)
     per_order = {station_of[row] for row in rows if _is_per_order(table, column, row, durations)}
-    for row in rows:
+    for row in rows if per_order else ():
         if station_of[row] in per_order and not _is_per_order(table, column, row, durations):
             raise ValueError(f"{column.place(row)} is per piece, but other times on {station_of[row]} are per order")
     return Backlog(routes.jobs, routes.machines, times, setups, by_job, per_order)

@@ -88,7 +88,7 @@ def _joined(times: Page, orders: Page, options: Options, remarks: Remarks) -> tu
         listed = table_of_orders(orders, for_page(orders, options), remarks)
         listed, _, states = open_jobs(listed, remarks)
         link = link_between(table, listed)
-        if link is None:
+        if link is None or (not link.is_plausible and link.ordered.heading.says("order")):
             raise ValueError(f"no column names a product of {in_times}; head it Product in both tables")
     remarks.note(f"{in_orders} find {in_times} by {link.ordered.key} = {link.products.key}")
     with faults_in(in_times):

@@ -14,7 +14,7 @@ _PIECES_AN_HOUR = re.compile(r"(?<![^\W_])[up]ph$", re.IGNORECASE)
 _SYMBOLS = r"kgs?|lbs?|kwh|mwh|wh|kw|mj|kj|°\s?[cf]|deg ?[cf]|psi|rpm|mm|cm|m[23]|ml|eur|usd|gbp|pct|[%€$£]"
 # A short symbol counts only in brackets, and none counts after a number: `Drill 10 mm` is a machine.
 _OTHER_UNIT = re.compile(
-    rf"[(\[](?:in )?(?:{_SYMBOLS}|(?-i:[gtlW])|bar)(?:/[^)\]]+)?[)\]]|(?<!\d)[\s_,](?:{_SYMBOLS})(?:/\w+)?$",
+    rf"[(\[](?:in )?(?:{_SYMBOLS}|(?-i:[gtlW])|bar)(?:/[^)\]]+)?[)\]]|(?<!\d)[\s_,](?:{_SYMBOLS})(?:/\w+|_s)?$",
     re.IGNORECASE,
 )
 

@@ -37,6 +37,8 @@ def long(header, *further):
         wide("Order,Power wash,Pressure test"),
         wide("Order,Drill 10 mm,Laser 3 kW"),
         wide("Order,Saw/1,Saw/2"),
+        wide("Order,Routing (min),Rest (min)"),
+        wide("Order,Cut,Weld,Material status", ["Delivered", "Open"]),
         *(
             wide(f"Order,Cut,Weld,{x}", ["", ""], ["", ""])
             for x in ["Beginn,Ende", "Completion time,Tardiness", "开始时间,结束时间"]
@@ -60,6 +62,7 @@ def long(header, *further):
         "AUFNR,VORNR,ARBPL,Dauer\n1001,10,Saw,12\n1001,20,Band,30\n1002,10,Saw,25\n1002,20,Band,9",
         "Order,Sequence,Operation,Work center,Time\nA,0,10,x,12\nA,0,20,y,30\nB,0,10,x,25\nB,0,20,y,9",
         long("Order,Machine,Run time (min),Queue time (h),Weight (kg),Cost", [1] * 4, [3] * 4, [5, 6, 7, 8]),
+        long("order_id,machine_id,time_min,vibration_mm_s", [2, 3, 1, 2]),
         long("Order,Machine,Time,Start,End", [""] * 4, [""] * 4),
         long("Order,Machine,Time,Predecessor", ["", "Cut", "", "Cut"]),
         wide("Order,Cut,Weld,Route", ["Cut>Weld"] * 2),
@@ -96,6 +99,7 @@ def test_an_equals_sign_alone_does_not_tell_the_format(clean, text):
         (long("Job,Machine,Time,Alternative machine", ["Laser", "", "", ""]), "alternative machines"),
         ("Job,Op,Machine,Time\nA,1,x,1\nA,1,x,1\nA,2,y,2\nB,1,x,3", "same step on x twice"),
         ("Auftrag,Maschine,Dauer\nA,Säge,4\nB,Fräse,5\nC,Säge,6", "one operation on a machine of its own"),
+        ("Job,Machine,Used,Time\nA,x,3.1,40\nB,y,2.2,50", "one operation on a machine of its own"),
         ("Job,Machine,Time\nA,1,40\nB,2,50\nC,1,60", "one operation on a machine of its own"),
         ("Machine,Job,Time\nM1,A,40\nM2,B,50\nM1,C,60", "one operation on a machine of its own"),
         ("Job,Machine 1,Time 1,Machine 2,Time 2\nA,1,30,2,40\nB,2,20,1,25", "its own route"),
@@ -129,6 +133,8 @@ def test_a_flexible_job_shop_is_not_taken_for_a_table_with_gaps(file):
         ),
         (wide("Order,Cut,Weld,Zahlung", ["Completed", "Open"]), "--role Zahlung=status"),
         (wide("Order,Cut,Weld,Energy drawn overnight", [8, 9]), "measures something other than time"),
+        (wide("Order,Saw,SAW"), "'Saw' in another spelling"),
+        (wide("Order,Cut,Weld") + "Capacity (h),8,16", "is left out; give working hours"),
         (wide("Order,Cut rate,Weld rate"), "may be a rate"),
         (wide("Order,Cut,Weld") + "Capacity,1,2", "call it Machines"),
         (long("Order,Machine,Duration,Qty", [2, 2, 3, 3]), "may be for the whole order"),

@@ -33,6 +33,7 @@ def both(request, tmp_path, workbook):
     ("times", "orders"),
     [
         (TIMES, ORDERS),
+        (TIMES, ORDERS.replace("\n", "\n-,-,-,-\n", 1)),
         (TIMES.replace("Cut,Weld", "Ax,Bo"), ORDERS),
         (TIMES.replace("Product", "Artikel"), "Woche 9\n\nArtikel,Auftrag,Menge,Termin\nSHELF,W1,1,90\ndesk,W2,2,60"),
         ("产品,切割,焊接\nDesk,12,30\nShelf,25,9", "订单号,产品,数量,交期\nW1,Shelf,1,90\nW2,Desk,2,60"),
@@ -74,6 +75,11 @@ def test_a_refusal_names_the_product(both, times, orders, cause):
     source, options = both(times, orders)
     with pytest.raises(ValueError, match=cause):
         read(source, **options)
+
+
+def test_orders_as_json_records(clean, tmp_path):
+    (tmp_path / "orders.json").write_text('{"orders": [{"order": "W2", "product": "Desk", "qty": 2}]}', "utf-8")
+    assert clean(TIMES, orders=tmp_path / "orders.json").times.tolist() == JOBS[1:]
 
 
 def test_a_role_is_for_the_table_that_has_its_column(clean, both):
