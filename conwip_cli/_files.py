@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import Field, asdict, dataclass, fields
 from pathlib import Path
@@ -12,12 +13,12 @@ from typer import Argument, Option
 import conwip_gym
 from conwip_cli._shared import say
 from conwip_gym import Reading
-from conwip_gym.io import accepted
+from conwip_gym.io import ROLES, accepted
 from conwip_gym.model import OBJECTIVES
 
 Source = Annotated[str, Argument(metavar="NAME_OR_FILE", help="A bundled name such as ta001, or a file.")]
 Which = Annotated[str | None, Option("--instance", help="The name or number of one instance in a file of several.")]
-_ROLES = "machine, name, quantity, due, release, weight, priority, family, setup, total, skip, station, step or unit"
+_ROLES = f"{', '.join(ROLES[:-1])} or {ROLES[-1]}"
 # `conwip train` has its own meaning for the first names of these options, so it offers only their second names.
 _SECOND_NAMES = {"start": "--start-date", "setups": "--setups-file", "hidden": "--hidden-rows"}
 
@@ -36,14 +37,28 @@ class FileOptions:
     quantity: Annotated[str | None, Option(help="pieces: a card a piece (the default); lot: a card an order.")] = None
     priority: Annotated[str | None, Option(help="low-first: 1 is the most urgent (the default); or high-first.")] = None
     setups: Annotated[Path | None, Option(help="A file of set-up times from family to family.")] = None
+    orders: Annotated[Path | None, Option(help="A file of orders, whose products have their times in the other.")] = (
+        None
+    )
     hidden: Annotated[str | None, Option(help="skip (the default) or read the hidden rows of a workbook.")] = None
     unit: Annotated[str | None, Option(help="s, min, h or d, for times that state no unit.")] = None
     start: Annotated[str | None, Option(help='When the plan begins, such as "2027-03-01 08:00". Gives dates.')] = None
-    hours: Annotated[str | None, Option(help="The working hours, such as 8-12,13-17; all by default.")] = None
+    hours: Annotated[
+        str | None, Option(help='The working hours, such as 8-12,13-17 or 22-6 or "8-16; fri 8-12"; all by default.')
+    ] = None
     days: Annotated[str | None, Option(help="The working days, such as mon-fri; all by default.")] = None
+    holidays: Annotated[
+        str | None, Option(help="Days off, such as 2027-05-01,2027-12-24..2027-12-31, or a file of them.")
+    ] = None
+    zone: Annotated[str | None, Option(help="The plant's time zone, such as Europe/Berlin.")] = None
     dates: Annotated[str | None, Option(help="day-first, month-first or year-first, for dates such as 03/04/27.")] = (
         None
     )
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The further files that are read, which no command may write to."""
+        return [Path(name) for name in (self.setups, self.orders, self.holidays) if name and os.path.isfile(name)]
 
     def explain(self, source: str, cards: int | None) -> list[Reading]:
         options = asdict(self)
