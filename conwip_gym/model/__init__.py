@@ -1,6 +1,20 @@
 """The line itself: instances, sequences, their costs and their schedules."""
 
 from conwip_gym.model.alike import alike_jobs, first_equal_rows
+from conwip_gym.model.by_order import (
+    IN_THE_LINE,
+    OrderOutcome,
+    entry_of,
+    late_orders,
+    order_list,
+    order_of_jobs,
+    order_outcomes,
+    release_runs,
+    run_label,
+    tardiness_by_order,
+    with_unit,
+)
+from conwip_gym.model.display import counted, shown, shown_bound, shown_share, time_decimals
 from conwip_gym.model.due_dates import due_or_none, overdue_cost, stated_due, true_due_times
 from conwip_gym.model.evaluation import cost, cost_of, costs, makespan, makespans, narrowest_type
 from conwip_gym.model.event_form import EventTerms
@@ -15,6 +29,7 @@ from conwip_gym.model.identity import (
 )
 from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, search_obstacles, terms
 from conwip_gym.model.kernel_form import Terms, horizon_of
+from conwip_gym.model.loads import StationLoad, bottlenecks, station_loads
 from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.orders import blocks_of, has_pieces, keeps_orders_together, pieces_by_order
 from conwip_gym.model.schedules import Schedule, delays_of, is_late, partial_schedule, schedule
@@ -29,11 +44,11 @@ from conwip_gym.model.working_time import (
     calendar_texts,
     end_of_day,
     moment,
-    shown,
     tidy,
 )
 
 __all__ = [
+    "IN_THE_LINE",
     "OBJECTIVES",
     "OPTIONAL_FIELDS",
     "SECONDS",
@@ -43,10 +58,13 @@ __all__ = [
     "EventTerms",
     "Instance",
     "MachineState",
+    "OrderOutcome",
     "Schedule",
+    "StationLoad",
     "Terms",
     "alike_jobs",
     "blocks_of",
+    "bottlenecks",
     "breaks_until",
     "calendar_texts",
     "checked_instance",
@@ -55,10 +73,12 @@ __all__ = [
     "cost",
     "cost_of",
     "costs",
+    "counted",
     "delays_of",
     "describe",
     "due_or_none",
     "end_of_day",
+    "entry_of",
     "event_terms",
     "exact_scale",
     "first_equal_rows",
@@ -72,6 +92,7 @@ __all__ = [
     "is_late",
     "jobs_in_line",
     "keeps_orders_together",
+    "late_orders",
     "machine_counts",
     "machine_label",
     "makespan",
@@ -80,16 +101,27 @@ __all__ = [
     "moment",
     "narrowest_type",
     "operations_of",
+    "order_list",
+    "order_of_jobs",
+    "order_outcomes",
     "overdue_cost",
     "partial_schedule",
     "pieces_by_order",
+    "release_runs",
     "remaining_times",
+    "run_label",
     "schedule",
     "search_obstacles",
     "shown",
+    "shown_bound",
+    "shown_share",
     "stated_due",
+    "station_loads",
+    "tardiness_by_order",
     "terms",
     "tidy",
+    "time_decimals",
     "true_due_times",
+    "with_unit",
     "without_spare_cards",
 ]

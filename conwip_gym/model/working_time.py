@@ -268,14 +268,3 @@ def tidy(time: float) -> float:
 def moment(time: float, calendar: Calendar | None, begins: bool = False) -> float | datetime.datetime:
     """A date if there is a calendar, and otherwise the time itself."""
     return tidy(time) if calendar is None else calendar.date_of(time, begins)
-
-
-def shown(value: object) -> str:
-    """A time, a date or any other cell, as people read it."""
-    if isinstance(value, datetime.datetime):
-        return f"{value:%a %Y-%m-%d %H:%M}"
-    if isinstance(value, datetime.date):
-        return f"{value:%a %Y-%m-%d}"
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return "" if value is None else str(value)
