@@ -1,18 +1,27 @@
-"""A result as a planner reads it: the release list, and the figures that tell how good it is."""
+"""A result as a planner reads it: its tables, and the figures that tell how good it is."""
 
 import json
-import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from baselines.core import Result, Table
 from baselines.exact import bound_beside
+from baselines.methods import report_figures
+from baselines.methods.report_tables import (
+    job_table,
+    order_table,
+    orders_give_the_sequence,
+    printed,
+    rows_to_cut,
+    run_table,
+)
 from conwip_gym import Calendar, Instance, Risk, Schedule, best_known, best_known_bound, schedule
-from conwip_gym.io import dates_to_json, release_list
-from conwip_gym.model import OBJECTIVES, delays_of, given_order, overdue_cost, shown
+from conwip_gym.io import dates_to_json
+from conwip_gym.model import delays_of, given_order, has_pieces, order_outcomes, tardiness_by_order, time_decimals
 from conwip_gym.support import percent_above
 
-_FIRST_ROWS, _LAST_ROWS = 25, 5  # Of a list that is cut short.
+# The rows with which a list begins if it is cut short.
+_FIRST_JOBS, _FIRST_ORDERS, _FIRST_RUNS = 25, 50, 10
 
 
 @dataclass(frozen=True)
@@ -55,13 +64,18 @@ class Report:
         Returns:
             A row a job, in sequence.
         """
-        header, *rows = release_list(self.plan, self.calendar)
-        table = Table("Release list", header, rows)
-        if self.risk is None or self.risk.late_chance is None:
-            return table
-        has_due = self.plan.instance.has_due
-        chances = [f"{self.risk.late_chance[job]:.0%}" if has_due[job] else None for job in self.result.sequence]
-        return table.with_column("chance of being late", chances)
+        return job_table(self.plan, self.calendar, self.risk)
+
+    def order_list(self) -> Table:
+        """When the first piece of each order gets its card, when its last one finishes, and by how much it is late.
+
+        An order is late if any of its pieces is. Its chance of being late is the highest of any piece. That is only a
+        lower bound if pieces can overtake each other or differ in their due dates, and the header then says so.
+
+        Returns:
+            A row an order, in the sequence of their first releases. Without `order_names`, each job is an order.
+        """
+        return order_table(self.plan, self.calendar, self.risk)
 
     def json(self) -> str:
         """The report for programs.
@@ -80,6 +94,10 @@ class Report:
         if line.due is not None:
             content |= {"late": self.plan.late_jobs, "given_order_late": self.given.late_jobs}
             content |= {"late_by": delays_of(self.plan), **dates_to_json(line)}
+        if line.order_names is not None:
+            content["orders"] = _orders_as_json(self.plan)
+            if line.due is not None:
+                content["tardiness_by_order"] = tardiness_by_order(self.plan)
         return json.dumps(content if self.risk is None else content | {"risk": self.risk.summary()})
 
     def text(self, in_full: bool = False) -> str:
@@ -89,76 +107,68 @@ class Report:
             in_full: Do not cut a long list short.
 
         Returns:
-            The release list, and the figures below it.
+            The release list, and the figures below it. If orders have several pieces, the list of orders comes first.
+            The release list then has a row for each run of pieces, and is left out if it would repeat the orders.
         """
-        table, order = self.release_list(), self.order
-        rows = [[shown(cell) for cell in row] for row in table.rows]
-        notes = [*self.result.notes, *self._advice()]
-        if not in_full and (cut := len(rows) - _FIRST_ROWS - _LAST_ROWS) > _LAST_ROWS:
-            rows[_FIRST_ROWS:-_LAST_ROWS] = [["...", f"{cut:,} more", *[""] * (len(table.header) - 2)]]
-            order[_FIRST_ROWS:-_LAST_ROWS] = ["..."]
+        line = self.plan.instance
+        figures, notes = self._figures(), [*self.result.notes, *report_figures.advice(line)]
+        parts, is_cut = [], False
+        for table, first_rows in self._tables():
+            cut = range(0) if in_full else rows_to_cut(len(table.rows), first_rows)
+            parts.append(printed(table, time_decimals(line), cut))
+            is_cut |= bool(cut)
+        if not has_pieces(line):
+            figures.append(("Order", self._order_text(is_cut)))
+        if is_cut:
             notes.append("the list is cut short; --all prints all of it, and --out plan.xlsx writes it")
-        figures = [*self._outcome(), *self._quality(), ("Order", ", ".join(order)), *(("Note", x) for x in notes)]
-        lines = "\n".join(f"{label:<12} {text}" for label, text in figures)
-        return f"{Table(table.title, table.header, rows)}\n\n{lines}"
+        figures += [("Note", note) for note in notes]
+        parts.append("\n".join(f"{label:<12} {text}" for label, text in figures))
+        return "\n\n".join(parts)
 
     def __str__(self) -> str:
         return self.text()
 
-    def _outcome(self) -> list[tuple[str, str]]:
-        plan, given, line = self.plan, self.given, self.plan.instance
-        ends = f" {self.calendar.unit}, until {shown(self.calendar.date_of(plan.makespan))}" if self.calendar else ""
-        rows = [
-            ("Makespan", f"{shown(plan.makespan)}{ends}"),
-            ("Given order", _beside(plan.makespan, given.makespan, "shorter", "longer")),
+    def _tables(self) -> list[tuple[Table, int]]:
+        """The tables to print, each with the number of first rows that a cut leaves."""
+        if not has_pieces(self.plan.instance):
+            return [(self.release_list(), _FIRST_JOBS)]
+        tables = [(self.order_list(), _FIRST_ORDERS)]
+        if not orders_give_the_sequence(self.plan):
+            tables.append((run_table(self.plan, self.calendar), _FIRST_RUNS))
+        return tables
+
+    def _order_text(self, is_cut: bool) -> str:
+        names = self.order
+        if is_cut:
+            cut = rows_to_cut(len(names), _FIRST_JOBS)
+            names[cut.start : cut.stop] = ["..."]
+        return ", ".join(names)
+
+    def _figures(self) -> report_figures.Figures:
+        line, cost = self.plan.instance, self.result.cost
+        return [
+            *report_figures.makespan_figures(self.plan, self.given, self.calendar),
+            *report_figures.lateness_figures(self.plan, self.given),
+            *report_figures.cost_figures(self.plan, self.given),
+            *report_figures.risk_figures(self.risk),
+            *report_figures.bound_figures(line, cost, self.bound, self.gap, self.bound_prefix),
+            *report_figures.best_known_figures(line, cost, self.best_known),
+            *report_figures.method_figures(line, self.result),
         ]
-        if line.due is not None:
-            rows.append(
-                ("Late orders", f"{len(plan.late_jobs)} of {line.jobs}; {len(given.late_jobs)} in the given order")
-            )
-        if line.objective != "makespan":
-            rows.append((self._noun.capitalize(), shown(plan.cost)))
-            rows.append(("Given order", _beside(plan.cost, given.cost, "lower", "higher")))
-        if self.risk is not None:
-            summary = self.risk.summary()
-            for noun, spread in {"makespan": summary["makespan"], self._noun: summary["cost"]}.items():
-                figures = f"median {spread['median']:.6g}, 90th percentile {spread['p90']:.6g}"
-                rows.append(("Risk", f"{noun} in {summary['runs']:,} runs: {figures}"))
-        return rows
-
-    def _quality(self) -> list[tuple[str, str]]:
-        result, gap, count = self.result, self.gap, self.bound_prefix
-        scope = f" of the orders that begin with the same {count} job{'s' * (count > 1)}" if count else ""
-        if self.bound >= result.cost:
-            proof = f" (this order is the best{scope})" if count else " (this order is optimal)"
-        elif gap is None:
-            proof = ""
-        else:  # Rounded up, since it is a guarantee.
-            best = f"the best{scope}" if count else "the optimum"
-            proof = f" (at most {max(math.ceil(100 * gap), 1) / 100:.2f}% above {best})"
-        rows = [("Lower bound", f"{self.bound:.10g}{proof}")]
-        if self.best_known is not None:
-            above = f" ({percent_above(result.cost, self.best_known):+.2f}%)" if self.best_known else ""
-            rows.append(("Best known", f"{self.best_known}{above}"))
-        method = f"{result.method}, {result.runtime:.3g} s{', stopped early' if result.interrupted else ''}"
-        return [*rows, ("Cards", str(self.plan.instance.cards or "no limit")), ("Method", method)]
-
-    def _advice(self) -> list[str]:
-        line = self.plan.instance
-        if overdue := overdue_cost(line):
-            return [f"the {self._noun} counts from the start; the delay before it adds {shown(overdue)} to every plan"]
-        if line.due is None or OBJECTIVES[line.objective].counts_from == "due":
-            return []
-        return [f"the {self._noun} ignores the due dates; to heed them, pass --objective tardiness"]
-
-    @property
-    def _noun(self) -> str:
-        return OBJECTIVES[self.plan.instance.objective].noun
 
 
-def _beside(ours: float, given: float, less: str, more: str) -> str:
-    change = percent_above(ours, given)
-    return f"{shown(given)} (this order is {abs(change):.1f}% {more if change > 0 else less})" if given else "0"
+def _orders_as_json(plan: Schedule) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": order.name,
+            "jobs": order.jobs,
+            "in_line": order.in_line,
+            "enter": order.enter,
+            "finish": order.finish,
+            "late_by": order.delay,
+        }
+        for order in order_outcomes(plan)
+    ]
 
 
 def report(line: Instance, result: Result, *, calendar: Calendar | None = None, risk: Risk | None = None) -> Report:
@@ -171,7 +181,7 @@ def report(line: Instance, result: Result, *, calendar: Calendar | None = None, 
         risk: What `simulate` found for the result's sequence.
 
     Returns:
-        A report that prints well, and has `gap`, `release_list()` and `json()`.
+        A report that prints well, and has `gap`, `release_list()`, `order_list()` and `json()`.
     """
     plan, given = schedule(line, result.sequence), schedule(line, given_order(line))
     for_all_orders, proved = max(bound_beside(plan), best_known_bound(line) or 0), result.bound or 0
