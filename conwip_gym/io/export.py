@@ -7,8 +7,19 @@ from pathlib import Path
 
 from conwip_gym.io.plan_tables import operations_in_full, release_list, summary
 from conwip_gym.io.printable_workbook import workbook_of
+from conwip_gym.io.sheet_formats import formatted
+from conwip_gym.io.station_lists import station_sheets
 from conwip_gym.io.stored_dates import dates_to_json
-from conwip_gym.model import Calendar, Schedule, due_or_none, given_fields, given_station_fields, operations_of
+from conwip_gym.model import (
+    Calendar,
+    Schedule,
+    due_or_none,
+    given_fields,
+    given_station_fields,
+    operations_of,
+    order_list,
+    time_decimals,
+)
 from conwip_gym.support import choice, csv_text, write_atomically
 
 # A schedule is written in the lowest format that holds it, so that earlier releases read what they can: 2 has the
@@ -20,8 +31,8 @@ FORMAT = 4
 def write_schedule(plan: Schedule, path: str | os.PathLike[str], calendar: Calendar | None = None) -> None:
     """Write one row an operation: job, machine, card, start and finish.
 
-    Sheets hold names, and cards from 1. A workbook adds the release list and a summary. JSON numbers all from 0, and
-    holds the instance, so `load` reads it back.
+    Sheets hold names, and cards from 1. A workbook adds the release list, a summary, the list of orders, and a list
+    for each station. JSON numbers all from 0, and holds the instance, so `load` reads it back.
 
     Args:
         plan: The schedule.
@@ -66,8 +77,14 @@ def _as_csv(plan: Schedule, calendar: Calendar | None) -> bytes:
 
 
 def _as_workbook(plan: Schedule, calendar: Calendar | None) -> bytes:
-    tables = {"schedule": operations_in_full, "release list": release_list, "summary": summary}
-    return workbook_of({name: table(plan, calendar) for name, table in tables.items()}, plan.instance.name)
+    tables = {
+        "schedule": operations_in_full,
+        "release list": release_list,
+        "summary": summary,
+        "order list": order_list,
+    }
+    sheets = {name: table(plan, calendar) for name, table in tables.items()} | station_sheets(plan, calendar)
+    return formatted(workbook_of(sheets, plan.instance.name), time_decimals(plan.instance))
 
 
 WRITERS: dict[str, Callable[[Schedule, Calendar | None], bytes]] = {

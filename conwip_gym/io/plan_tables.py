@@ -3,18 +3,25 @@
 from typing import Any
 
 from conwip_gym.model import (
+    IN_THE_LINE,
     OBJECTIVES,
     Calendar,
     Schedule,
     delays_of,
     given_order,
+    has_pieces,
+    jobs_in_line,
+    late_orders,
     machine_label,
     moment,
     operations_of,
     overdue_cost,
+    pieces_by_order,
     schedule,
     stated_due,
+    tardiness_by_order,
     tidy,
+    with_unit,
 )
 
 
@@ -51,7 +58,7 @@ def _due_columns(plan: Schedule, calendar: Calendar | None) -> dict[str, list[An
         return {}
     return {
         "due": [stated_due(line, job, calendar) for job in range(line.jobs)],
-        f"late by ({calendar.unit})" if calendar else "late by": delays_of(plan),
+        with_unit("late by", calendar): delays_of(plan),
     }
 
 
@@ -59,11 +66,10 @@ def release_list(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
     """A header, and a row a job in the order in which they get their cards."""
     line, due_columns = plan.instance, _due_columns(plan, calendar)
     rows: list[list[Any]] = [["position", "job", "card", "enters", "finishes", *due_columns]]
+    in_line = set(jobs_in_line(line).tolist())
     for position, job in enumerate(plan.sequence, 1):
-        enters, finishes = (
-            moment(plan.enter.item(job), calendar, begins=True),
-            moment(plan.finish.item(job, -1), calendar),
-        )
+        enters = IN_THE_LINE if job in in_line else moment(plan.enter.item(job), calendar, begins=True)
+        finishes = moment(plan.finish.item(job, -1), calendar)
         rows.append([position, line.job_names[job], plan.card.item(job) + 1, enters, finishes])
         rows[-1] += [by_job[job] for by_job in due_columns.values()]
     return rows
@@ -81,11 +87,15 @@ def summary(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
     if overdue := overdue_cost(line):
         figures["tardiness before the start"] = [overdue] * 2
     if line.due is not None:
-        figures["late orders"] = [len(each.late_jobs) for each in plans]
+        figures["late orders"] = [len(late_orders(each)) for each in plans]
         figures["longest delay"] = [max(delay or 0 for delay in delays_of(each)) for each in plans]
+        if has_pieces(line):
+            figures["tardiness by order"] = [tardiness_by_order(each) for each in plans]
     if line.setups is not None:
         figures["set-up time"] = [tidy(each.setup.sum().item()) for each in plans]
-    figures["mean time in the line"] = [round(each.mean_flow_time, 2) for each in plans]
+    figures["mean time in the line"] = [tidy(each.mean_flow_time) for each in plans]
+    if has_pieces(line):
+        figures["orders"] = [len(pieces_by_order(line))] * 2
     figures |= {"jobs": [line.jobs] * 2, "cards": [line.cards or "no limit"] * 2}
     corner = f"times in {calendar.unit}" if calendar else "figure"
     return [[corner, "this plan", "given order"], *([name, *values] for name, values in figures.items())]

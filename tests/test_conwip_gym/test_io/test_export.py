@@ -44,7 +44,7 @@ def test_the_workbook_has_the_release_list_and_the_summary(tmp_path):
         schedule(line, [2, 0, 1]), tmp_path / "plan.xlsx", Calendar("2027-03-05 14:00", "h", "8-16", "mon-fri")
     )
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["schedule", "release list", "summary"]
+    assert book.sheetnames == ["schedule", "release list", "summary", "order list", "1 $x^$", "2 Ö"]
     assert next(book["schedule"].values)[:5] == ("job", "machine", "card", "start", "finish")
     monday = [datetime(2027, 3, 8, hour) for hour in (10, 16, 13)]
     assert list(book["release list"].values)[2] == (2, "=1+1", 1, *monday, 3)
