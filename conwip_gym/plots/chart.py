@@ -5,16 +5,30 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conwip_gym.model import OBJECTIVES, Instance, Schedule, machine_counts
+from conwip_gym.model import (
+    OBJECTIVES,
+    Calendar,
+    Instance,
+    Schedule,
+    counted,
+    has_pieces,
+    late_orders,
+    machine_counts,
+    order_of_jobs,
+    shown,
+    time_decimals,
+)
+from conwip_gym.plots.bars import Bar, card_bars, merges_pieces, operation_bars
+from conwip_gym.plots.colours import BREAK_COLOUR, LATE_COLOUR, SETUP_COLOUR, STOP_COLOUR, WAIT_COLOUR, job_colours
+from conwip_gym.plots.date_axis import break_times, date_ticks
 from conwip_gym.plots.rows import Rows, card_waits
-from conwip_gym.support import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PALETTE = ("#aec7e8", "#ffbb78", "#98df8a", "#c5b0d5", "#c49c94", "#dbdb8d", "#9edae5", "#f7b6d2", "#c7c7c7")
-SETUP_COLOUR, LATE_COLOUR, _WAIT_COLOUR = "#4d4d4d", "#b2182b", "#d62728"
-STOP_COLOUR = "#d9d9d9"
+_MOST_OUTLINED_BARS = 2000  # The outlines of more would hide their colours.
+_TICK_INCHES = 1.0
+_LEGEND_POINTS = 18  # The legend stands between the headline and the chart.
 _MOST_LABELLED_ROWS = 40
 
 
@@ -27,28 +41,35 @@ def _end(plan: Schedule, placed: int) -> float:
     return plan.finish[list(plan.sequence[:placed]), -1].max(initial=0).item()
 
 
-def headline(plan: Schedule, placed: int) -> str:
-    line, jobs = plan.instance, plan.sequence[:placed]
-    facts = [
-        f"{line.jobs} jobs" if placed == line.jobs else f"{placed} of {line.jobs} jobs",
-        "no card limit" if line.cards is None else f"{line.cards} cards",
-        f"makespan {_end(plan, placed):.10g}",
-    ]
-    if line.objective != "makespan" and placed == line.jobs:
-        facts.append(f"{OBJECTIVES[line.objective].noun} {plan.cost:.10g}")
+def headline(plan: Schedule, placed: int, calendar: Calendar | None = None) -> str:
+    line, orders = plan.instance, order_of_jobs(plan.instance)
+    by_order, is_complete = has_pieces(line), placed == line.jobs
+    jobs = counted(line.jobs, "piece" if by_order else "job")
+    facts = [counted(len(set(orders)), "order")] if by_order else []
+    facts.append(jobs if is_complete else f"{placed} of {jobs}")
+    facts.append("no card limit" if line.cards is None else counted(line.cards, "card"))
+    unit = f" {calendar.unit}" if calendar else ""
+    facts.append(f"makespan {shown(_end(plan, placed), time_decimals(line))}{unit}")
+    if line.objective != "makespan" and is_complete:
+        scope = " over all pieces" if by_order and not line.together else ""
+        facts.append(f"{OBJECTIVES[line.objective].noun} {shown(plan.cost)}{scope}")
     if line.due is not None:
-        facts.append(f"{len(set(plan.late_jobs) & set(jobs))} late")
+        late_jobs = set(plan.late_jobs).intersection(plan.sequence[:placed])
+        late = len({orders[job] for job in late_jobs})
+        facts.append(counted(late, "late order") if by_order else f"{late} late")
     return f"{line.name}: {', '.join(facts)}" if line.name else ", ".join(facts)
 
 
-def gantt(plan: Schedule) -> "Figure":
+def gantt(plan: Schedule, calendar: Calendar | None = None) -> "Figure":
     """A Gantt chart of the machines and the cards. Red marks the time that the first machine waits for a card.
 
-    Each machine has a row. Set-ups are thin dark bars, and stops are hatched. A late job has a dark red mark over its
-    last operation.
+    Each machine has a row, and each order a colour. Set-ups are thin dark bars, and stops are hatched. A late order has
+    a dark red mark over the last operation of its latest piece. In a large plan, pieces of an order that follow each
+    other closely share a bar, and the waits for a card are left out.
 
     Args:
         plan: The schedule.
+        calendar: With it, the axis gives dates. Its coordinate stays the working time, and dotted lines mark breaks.
 
     Returns:
         A matplotlib figure; `savefig` writes it.
@@ -58,11 +79,11 @@ def gantt(plan: Schedule) -> "Figure":
     line = plan.instance
     rows = len(Rows.of(plan, plan.sequence).labels) + bound_cards(line)
     figure = Figure((min(max(10, 0.22 * line.jobs), 24), min(max(3.2, 1.6 + 0.27 * rows), 16)), layout="constrained")
-    draw(figure, plan, line.jobs)
+    draw(figure, plan, line.jobs, calendar)
     return figure
 
 
-def draw(figure: "Figure", plan: Schedule, placed: int) -> None:
+def draw(figure: "Figure", plan: Schedule, placed: int, calendar: Calendar | None = None) -> None:
     """Draw the first `placed` jobs of `plan`."""
     line, jobs = plan.instance, list(plan.sequence[:placed])
     cards, rows = bound_cards(line), Rows.of(plan, jobs)
@@ -73,19 +94,28 @@ def draw(figure: "Figure", plan: Schedule, placed: int) -> None:
     horizon = (_end(plan, placed) if placed == line.jobs else max(_end(plan, placed), least_end)) or 1.0
     axes[0].set_xlim(0, horizon * 1.005)
     per_letter = horizon / figure.get_figwidth() * 0.062
-    names, places = [line.job_names[job] for job in jobs], (rows.jobs, rows.stations)
-    operations = np.argsort(plan.sequence)[rows.jobs], rows.rows, plan.start[places], plan.finish[places]
-    _bars(axes[0], rows.labels, names, per_letter, *operations)
+    _draw_bars(axes[0], plan, rows.labels, operation_bars(plan, rows), per_letter)
     if cards:
-        holds = np.arange(len(jobs)), plan.card[jobs], plan.enter[jobs], plan.finish[jobs, -1]
-        _bars(axes[1], [f"card {card + 1}" for card in range(cards)], names, per_letter, *holds)
-        _thin_bars(axes[0], card_waits(plan, rows), 0.12, _WAIT_COLOUR, "waiting for a card")
+        _draw_bars(axes[1], plan, [f"card {card + 1}" for card in range(cards)], card_bars(plan, jobs), per_letter)
+    if cards and not merges_pieces(line):  # A merged bar covers the waits between its pieces.
+        _thin_bars(axes[0], card_waits(plan, rows), 0.12, WAIT_COLOUR, "waiting for a card")
     _setups_stops_and_lateness(axes[0], plan, rows)
     if axes[0].get_legend_handles_labels()[1]:
         style = {"frameon": False, "fontsize": 8, "borderaxespad": 0, "ncols": 4, "columnspacing": 1}
         axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), **style)
-    axes[0].set_title(headline(plan, placed), loc="left", fontsize=10, parse_math=False)
-    axes[-1].set_xlabel("time")
+    axes[0].set_title(headline(plan, placed, calendar), loc="left", fontsize=10, pad=_LEGEND_POINTS, parse_math=False)
+    if calendar is None:
+        axes[-1].set_xlabel("time")
+    else:
+        _label_with_dates(axes, calendar, _end(plan, placed), int(figure.get_figwidth() / _TICK_INCHES))
+
+
+def _label_with_dates(panels: Any, calendar: Calendar, end: float, most_ticks: int) -> None:
+    times, labels = zip(*date_ticks(calendar, end, most_ticks), strict=True)
+    panels[-1].set_xticks(times, labels, fontsize=8)
+    breaks = break_times(calendar, end)
+    for axes in panels:
+        axes.vlines(breaks, 0, 1, transform=axes.get_xaxis_transform(), colors=BREAK_COLOUR, linestyles=":", lw=0.8)
 
 
 def _setup_spans(plan: Schedule, rows: Rows) -> list[tuple[int, float, float]]:
@@ -110,33 +140,24 @@ def _setups_stops_and_lateness(axes: Any, plan: Schedule, rows: Rows) -> None:
     _thin_bars(axes, _setup_spans(plan, rows), 0.2, SETUP_COLOUR, "set-up")
     stops = [(begin, end, first - 0.5, last - 0.5) for begin, end, first, last in rows.stops(plan)]
     _boxes(axes, stops, "stop", fc=STOP_COLOUR, ec="0.45", alpha=0.8, hatch="////", lw=0)
-    is_late = (rows.stations == plan.instance.machines - 1) & np.isin(rows.jobs, plan.late_jobs)
+    latest_pieces = [order.critical_job for order in late_orders(plan)]
+    is_late = (rows.stations == plan.instance.machines - 1) & np.isin(rows.jobs, latest_pieces)
     if is_late.any():
         middles = (plan.start[rows.jobs[is_late], -1] + plan.finish[rows.jobs[is_late], -1]) / 2
         axes.plot(middles, rows.rows[is_late] - 0.42, "v", color=LATE_COLOUR, markersize=4, label="late")
 
 
-def _bars(
-    axes: Any,
-    rows: Sequence[str],
-    names: list[str],
-    per_letter: float,
-    rank: Array,
-    row: Array,
-    start: Array,
-    end: Array,
-) -> None:
-    """One bar an entry; `rank` is its job's position in the sequence. A name is written only where it fits."""
-    from matplotlib.collections import PolyCollection
-    from matplotlib.colors import to_rgba_array
-
-    corners = np.array([[start, row - 0.4], [end, row - 0.4], [end, row + 0.4], [start, row + 0.4]], float)
-    colours = to_rgba_array(PALETTE)[rank % len(PALETTE)]
-    axes.add_collection(PolyCollection(list(corners.transpose(2, 0, 1)), facecolors=colours, edgecolors="0.35", lw=0.3))
+def _draw_bars(axes: Any, plan: Schedule, rows: Sequence[str], bars: list[Bar], per_letter: float) -> None:
+    """A name is written only where it fits."""
+    colours = job_colours(plan)
+    boxes = [(bar.start, bar.end, bar.row - 0.4, bar.row + 0.4) for bar in bars]
+    outline = 0.3 if len(bars) <= _MOST_OUTLINED_BARS else 0
+    _boxes(axes, boxes, "", facecolors=[colours[bar.jobs[0]] for bar in bars], edgecolors="0.35", lw=outline)
     step = -(-len(rows) // _MOST_LABELLED_ROWS)
-    for k, y, left, right in zip(rank, row, start, end, strict=True) if step == 1 else ():
-        if right - left > per_letter * (len(names[k]) + 0.3):
-            axes.text((left + right) / 2, y, names[k], ha="center", va="center", fontsize=6.5, parse_math=False)
+    for bar in bars if step == 1 else ():
+        name, middle = bar.label(plan.instance), (bar.start + bar.end) / 2
+        if bar.end - bar.start > per_letter * (len(name) + 0.3):
+            axes.text(middle, bar.row, name, ha="center", va="center", fontsize=6.5, parse_math=False)
     axes.set_yticks(range(0, len(rows), step), rows[::step], fontsize=8, parse_math=False)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.spines[["top", "right"]].set_visible(False)
@@ -164,6 +185,5 @@ def as_text(plan: Schedule, placed: int, width: int = 72) -> str:
         paint(len(rows.labels) + plan.card[job], plan.enter[job], plan.finish[job, -1], letters[job])
     margin = max(map(len, labels))
     lines = [f"{label:>{margin}} |{''.join(cells)}|" for label, cells in zip(labels, grid, strict=True)]
-    return "\n".join(
-        [*lines, f"sequence: {' '.join(line.job_names[job] for job in jobs)}", f"makespan: {end:.10g}", ""]
-    )
+    sequence = " ".join(line.job_names[job] for job in jobs)
+    return "\n".join([*lines, f"sequence: {sequence}", f"makespan: {shown(end, time_decimals(line))}", ""])

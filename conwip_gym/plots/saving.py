@@ -14,12 +14,14 @@ CHARTS = (*IMAGES, ".html")
 
 
 def write_gantt(plan: Schedule, path: str | os.PathLike[str], calendar: Calendar | None = None) -> None:
-    """Write the Gantt chart as a picture, or as one web page with zoom and details that needs no network.
+    """Write the Gantt chart as a picture, or as one web page that needs no network.
+
+    The page has zoom and details, the due dates, the list of orders, and the load of each station.
 
     Args:
         plan: The schedule.
         path: A file whose name ends in `.png`, `.svg`, `.pdf` or `.html`.
-        calendar: With it, the page's details give dates.
+        calendar: With it, the axis and the page's details give dates.
 
     Raises:
         ValueError: The name has another ending.
@@ -30,5 +32,5 @@ def write_gantt(plan: Schedule, path: str | os.PathLike[str], calendar: Calendar
     if suffix == ".html":
         picture.write(as_page(plan, calendar).encode("utf-8"))
     else:
-        gantt(plan).savefig(picture, format=suffix[1:], dpi=130)
+        gantt(plan, calendar).savefig(picture, format=suffix[1:], dpi=130)
     write_atomically(file, picture.getvalue())

@@ -2,7 +2,7 @@ import io
 
 import gymnasium
 
-from conwip_gym import Instance, gantt, schedule
+from conwip_gym import Calendar, Instance, gantt, schedule
 
 LINE = Instance(
     [[2, 4], [2, 4], [2, 2]], 1, name="$x^$", job_names=["=1+1", "[red]", "$x^$"], machine_names=["$x^$", "Ö"]
@@ -32,3 +32,28 @@ def test_the_chart_shows_set_ups_and_late_jobs():
     (setups,) = (bars for bars in machines.collections if bars.get_label() == "set-up")
     assert tuple(setups.get_paths()[1].get_extents().intervalx) == (6, 9)
     assert machines.lines[0].get_xdata().tolist() == [11]
+
+
+def test_an_order_has_one_colour_and_is_late_once():
+    line = Instance([[1]] * 80, due=[39] * 40 + [78] * 40, order_names=[str(job % 40) for job in range(80)])
+    (machines,) = gantt(schedule(line, range(80))).axes
+    colours = [tuple(colour) for colour in machines.collections[0].get_facecolors()]
+    assert colours[:40] == colours[40:]
+    assert len(set(colours)) == 40
+    assert machines.get_title("left") == "40 orders, 80 pieces, no card limit, makespan 80, 2 late orders"
+    assert machines.lines[0].get_xdata().tolist() == [78.5, 79.5]
+
+
+def test_a_calendar_puts_dates_on_the_axis():
+    _, cards = gantt(PLAN, Calendar("2027-03-05 12:00", "h", "8-16", "mon-fri")).axes
+    ticks = dict(zip(cards.get_xticks(), (label.get_text() for label in cards.get_xticklabels()), strict=True))
+    assert [ticks[time] for time in (0, 4, 12)] == [
+        "Fri 12:00\n2027-03-05",
+        "Mon 08:00\n2027-03-08",
+        "Tue 08:00\n2027-03-09",
+    ]
+
+
+def test_the_headline_is_rounded():
+    line = Instance([[0.0125]], objective="flow-time", weights=[22051775.984])
+    assert gantt(schedule(line, [0])).axes[0].get_title("left").endswith("makespan 0.0125, flow time 275647")
