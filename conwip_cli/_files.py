@@ -34,7 +34,12 @@ class FileOptions:
     sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark, . or , for a table that does not tell.")] = None
     encoding: Annotated[str | None, Option(help="The text encoding, if it is not detected right.")] = None
-    quantity: Annotated[str | None, Option(help="pieces: a card a piece (the default); lot: a card an order.")] = None
+    quantity: Annotated[
+        str | None,
+        Option(
+            help="pieces: a card a piece (the default); together: the same, with no order parted; lot: a card an order."
+        ),
+    ] = None
     priority: Annotated[str | None, Option(help="low-first: 1 is the most urgent (the default); or high-first.")] = None
     setups: Annotated[Path | None, Option(help="A file of set-up times from family to family.")] = None
     orders: Annotated[Path | None, Option(help="A file of orders, whose products have their times in the other.")] = (

@@ -14,6 +14,7 @@ from conwip_cli import _shared
 from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_file_options
 from conwip_cli._shared import Cards, Iterations, Seed, Threads, printable
 from conwip_gym.io import WRITERS, accepted
+from conwip_gym.model import pieces_by_order
 from conwip_gym.plots import CHARTS, IMAGES
 from conwip_gym.risk import check_randomness, quick_runs
 from conwip_gym.support import choice
@@ -25,8 +26,9 @@ _CARDS_SECONDS = 0.25
 def _job_numbers(line: conwip_gym.Instance, names: str | None) -> list[int] | None:
     if names is None:
         return None
-    numbers = {name: job for job, name in enumerate(line.job_names)}
-    return [numbers[choice("job", name.strip(), numbers)] for name in next(csv.reader([names], skipinitialspace=True))]
+    jobs = pieces_by_order(line) | {name: [job] for job, name in enumerate(line.job_names)}
+    given = next(csv.reader([names], skipinitialspace=True))
+    return [job for name in given for job in jobs[choice("job", name.strip(), jobs)]]
 
 
 @with_file_options
@@ -49,7 +51,7 @@ def solve(
     threads: Threads = 1,
     seed: Seed = 0,
     prefix: Annotated[
-        str | None, Option(help="The jobs that are released already, by name and with commas between.")
+        str | None, Option(help="The jobs or orders that stay first, by name and with commas between.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON, with jobs numbered from 0.")] = False,
     in_full: Annotated[bool, Option("--all", help="Print all of a long release list.")] = False,

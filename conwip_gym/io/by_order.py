@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from conwip_gym.io.limits import check_count
+from conwip_gym.io.options import PIECES, TOGETHER
 from conwip_gym.io.plant import Downtime, Order, Plant, Progress
 from conwip_gym.model import Instance, due_or_none
 
@@ -11,23 +12,24 @@ _PIECE_NAME = re.compile(r"(.+)#\d+")  # As `Plant.instance` names the pieces of
 
 
 def plant_of(line: Instance) -> Plant:
-    """Equal jobs in a row that are named `A#1`, `A#2` become one order."""
+    """Equal jobs in a row become one order if they are its pieces, or are named like `A#1`, `A#2`."""
     states = line.machine_states or ()
     if any(state.jobs or state.next_family is not None for state in states):
         raise ValueError("a workbook cannot say which machine serves a started job, or that a set-up is under way")
     goes_by_job = line.setups is not None and line.families is None
     families = list(line.job_names) if goes_by_job else _family_names(line)
     orders: list[Order] = []
-    for job in _jobs(line, families):
-        piece = None if goes_by_job else _PIECE_NAME.fullmatch(job.name)
-        order = replace(job, name=piece[1], product=piece[1]) if piece else job
-        if piece and orders and replace(orders[-1], quantity=1, progress=None) == order:
+    for number, job in enumerate(_jobs(line, families)):
+        name = None if goes_by_job else _order_name(line, number)
+        order = replace(job, name=name, product=name) if name else job
+        if name and orders and replace(orders[-1], quantity=1, progress=None) == order:
             orders[-1] = replace(orders[-1], quantity=orders[-1].quantity + 1)
         else:
             orders.append(order)
     plant = Plant(
         orders,
         list(line.machine_names),
+        quantity=TOGETHER if line.together else PIECES,
         parallel=None if line.parallel is None else list(line.parallel),
         stops=[Downtime(*stop) for stop in line.stops or ()],
         families=families,
@@ -35,6 +37,14 @@ def plant_of(line: Instance) -> Plant:
         set_up_for={state[:2]: None if state.family is None else families[state.family] for state in states},
     )
     return _without_needless_ranks(plant)
+
+
+def _order_name(line: Instance, job: int) -> str | None:
+    """`None` for a job that is not known to be a piece of an order."""
+    if line.order_names is not None:
+        return line.order_names[job]
+    piece = _PIECE_NAME.fullmatch(line.job_names[job])
+    return piece[1] if piece else None
 
 
 def _family_names(line: Instance) -> list[str]:

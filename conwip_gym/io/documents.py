@@ -27,6 +27,8 @@ _OWN_KEYS = (
     "setups",
     "families",
     "objective",
+    "order_names",
+    "together",
     *STATION_FIELDS,
 )
 _SCHEDULE_KEYS = ("format", "sequence", "makespan", "cost", "operations")

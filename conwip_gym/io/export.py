@@ -7,7 +7,6 @@ from pathlib import Path
 
 from conwip_gym.io.plan_tables import operations_in_full, release_list, summary
 from conwip_gym.io.printable_workbook import workbook_of
-from conwip_gym.io.sheet_formats import formatted
 from conwip_gym.io.station_lists import station_sheets
 from conwip_gym.io.stored_dates import dates_to_json
 from conwip_gym.model import (
@@ -84,7 +83,7 @@ def _as_workbook(plan: Schedule, calendar: Calendar | None) -> bytes:
         "order list": order_list,
     }
     sheets = {name: table(plan, calendar) for name, table in tables.items()} | station_sheets(plan, calendar)
-    return formatted(workbook_of(sheets, plan.instance.name), time_decimals(plan.instance))
+    return workbook_of(sheets, plan.instance.name, time_decimals(plan.instance))
 
 
 WRITERS: dict[str, Callable[[Schedule, Calendar | None], bytes]] = {

@@ -10,8 +10,7 @@ from conwip_gym.support import choice, whole
 
 JOB_ROWS, MACHINE_ROWS = "job-rows", "machine-rows"
 PASS_LAYOUT = f'pass layout="{JOB_ROWS}" or layout="{MACHINE_ROWS}" (--layout)'
-PIECES, LOT = "pieces", "lot"
-QUANTITY_RULES = (PIECES, LOT)
+PIECES, TOGETHER, LOT = QUANTITY_RULES = ("pieces", "together", "lot")
 ROLES = (
     *("machine", "name", "quantity", "due", "release", "weight", "priority", "family", "setup", "total", "skip"),
     *("base", "status", "at", "left"),

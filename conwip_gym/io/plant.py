@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conwip_gym.io.limits import check_count
-from conwip_gym.io.options import LOT, PIECES
+from conwip_gym.io.options import LOT, PIECES, TOGETHER
 from conwip_gym.io.remarks import Remarks, some_of
 from conwip_gym.model import DueDate, Instance
 
@@ -66,6 +66,8 @@ class Plant:
             return [default if getattr(job, name) is None else getattr(job, name) for job in jobs]
 
         numbers = {family: number for number, family in enumerate(self.families)}
+        order_names = distinct([order.name for order in self.orders], "{} ({})")
+        has_pieces = len(set(order_of_job)) < len(order_of_job)
         return Instance(
             times,
             cards,
@@ -81,6 +83,8 @@ class Plant:
             stops=[stop[:3] for stop in self.stops],
             in_line=self._in_line(order_of_job, cards, remarks),
             machine_states=[(*machine, family and numbers[family]) for machine, family in self.set_up_for.items()],
+            order_names=[order_names[index] for index in order_of_job] if has_pieces else None,
+            together=has_pieces and self.quantity == TOGETHER,
         )
 
     def job_times(self, order: Order) -> list[float]:
@@ -142,10 +146,10 @@ class Plant:
         return order.progress.entered or 0, -station, is_waiting, order.progress.station is None
 
 
-def distinct(names: list[str]) -> list[str]:
+def distinct(names: list[str], form: str = "{}#{}") -> list[str]:
     """Repeated names get a number: `A#1`, `A#2`."""
     counts, seen, result = Counter(names), Counter[str](), []
     for name in names:
         seen[name] += 1
-        result.append(name if counts[name] == 1 else f"{name}#{seen[name]}")
+        result.append(name if counts[name] == 1 else form.format(name, seen[name]))
     return result

@@ -4,13 +4,15 @@ import datetime
 import io
 from typing import Any
 
+from conwip_gym.io.sheet_formats import format_sheet
+
 FONT = "Calibri"  # That of plain cells. A font with no name would be shown as another.
 _MOST_ROWS = 1_048_576
 _WIDEST = 45  # Characters.
 
 
-def workbook_of(sheets: dict[str, list[list[Any]]], title: str) -> bytes:
-    """A sheet for each table, whose first row is its header."""
+def workbook_of(sheets: dict[str, list[list[Any]]], title: str, decimals: int) -> bytes:
+    """A sheet for each table, whose first row is its header. Times show at most so many decimals."""
     import openpyxl
 
     book, buffer = openpyxl.Workbook(), io.BytesIO()
@@ -21,6 +23,7 @@ def workbook_of(sheets: dict[str, list[list[Any]]], title: str) -> bytes:
         page = book.create_sheet(name)
         _fill(page, rows)
         _lay_out(page, rows, title)
+        format_sheet(page, decimals)
     book.save(buffer)
     return buffer.getvalue()
 

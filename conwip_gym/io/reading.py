@@ -214,7 +214,8 @@ def read(
         roles: What some columns mean, such as `{"Prazo": "due"}`: `machine`, `name`, `quantity`, `due`, `release`,
             `weight`, `priority`, `family`, `setup`, `base`, `status`, `at`, `left`, `total` or `skip`; with a row an
             operation also `station`, `step`, `unit` and `machines`.
-        quantity: `"pieces"`, the default, makes a job of each piece; `"lot"` makes one of each order.
+        quantity: `"pieces"`, the default, makes a job of each piece. `"together"` also keeps the pieces of an order
+            together, and charges the order by its last piece. `"lot"` makes one job of each order.
         priority: `"low-first"`, the default, takes priority 1 for the most urgent; or `"high-first"`.
         setups: A file of set-up times between the families or the jobs of a table.
         hidden: `"skip"`, the default, leaves out the hidden rows of a workbook; or `"read"`.

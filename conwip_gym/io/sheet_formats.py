@@ -1,22 +1,11 @@
 """The formats of a plan's sheets. A cell keeps all its digits, and shows those that people need."""
 
-import io
 from typing import Any
 
 from conwip_gym.model import shown
 
 _PADDING = 3  # Characters.
 _WIDEST_UPRIGHT = 110  # Characters. A wider sheet would have to shrink too far to fit an upright page.
-
-
-def formatted(workbook: bytes, decimals: int) -> bytes:
-    import openpyxl
-
-    book, buffer = openpyxl.load_workbook(io.BytesIO(workbook)), io.BytesIO()
-    for page in book:
-        format_sheet(page, decimals)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def format_sheet(page: Any, decimals: int) -> None:

@@ -1,6 +1,8 @@
 """The commands on a line with parallel machines, a stop and work in progress."""
 
+import itertools
 import json
+from pathlib import Path
 
 import general_oracle
 import pytest
@@ -41,3 +43,20 @@ def test_a_comparison_does_not_resume_on_other_stations(file, capsys):
     file.write_text(file.read_text("utf-8").replace("45]]", "46]]"), "utf-8")
     assert main(command) != 0
     assert "with other instances" in capsys.readouterr().err
+
+
+def test_whole_orders_beat_the_earliest_due_date(tmp_path, capsys):
+    sheet = Path(__file__).parent.parent / "test_conwip_gym" / "test_io" / "plants" / "forty-orders.csv"
+    command = ["solve", str(sheet), "--cards", "12", "--objective", "tardiness", "--quantity", "together", "--json"]
+    command += ["--start", "2027-03-01 06:00", "--unit", "min", "--out", str(tmp_path / "plan.json")]
+    assert main([*command, "--method", "edd"]) == 0
+    by_due_date = json.loads(capsys.readouterr().out)
+    assert main([*command, "--iterations", "1", "--prefix", "SO-1003"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    runs = [order for order, _ in itertools.groupby(name.partition("#")[0] for name in found["order"])]
+    assert (len(runs), runs[0]) == (40, "SO-1003")
+    assert found["cost"] < by_due_date["cost"]
+    line = conwip_gym.load(tmp_path / "plan.json")
+    assert conwip_gym.cost(line, found["sequence"]) == found["cost"]
+    conwip_gym.write_template(tmp_path / "plant.xlsx", line)
+    assert conwip_gym.load(tmp_path / "plant.xlsx").together

@@ -73,7 +73,9 @@ SETTING_ROWS = {
     "Unit": Setting("unit", "That of all times and set-ups; d is a working day.", SECONDS),
     "Cards": Setting("cards", "How many jobs may be in the line at once. Blank is no limit."),
     "Objective": Setting("objective", "What the plan makes as small as it can.", OBJECTIVES),
-    "Quantity": Setting("quantity", "Whether each piece takes a card, or a whole lot takes one.", QUANTITY_RULES),
+    "Quantity": Setting(
+        "quantity", "pieces: a card a piece. together: the same, order by order. lot: a card an order.", QUANTITY_RULES
+    ),
 }
 
 READ_ME = "Read me"

@@ -141,6 +141,7 @@ def quantity_rule(
     ):
         remarks.doubt(
             f"each piece of the quantities in {column.key!r} (up to {largest}) gets a card of its own, but the "
-            'sheet suggests lots; pass quantity="lot" for one card an order, or quantity="pieces" (--quantity)'
+            'sheet suggests lots; pass quantity="lot" for one card an order, or quantity="together" or "pieces" '
+            "(--quantity)"
         )
     return options.quantity or PIECES
