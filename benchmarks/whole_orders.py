@@ -25,7 +25,9 @@ def sheet(number: int, due_shares: tuple[float, float]) -> Instance:
     quantities, minutes = rng.choice(QUANTITIES, ORDERS), rng.integers(10, 41, (ORDERS, STATIONS)) / 10
     due = np.rint(rng.uniform(*due_shares, ORDERS) * (quantities @ minutes.max(axis=1)))
     header = ["Order", "Quantity", "Due", *(f"M{station + 1}" for station in range(STATIONS))]
-    rows = [[f"SO-{order}", quantities.item(order), due.item(order), *minutes[order].tolist()] for order in range(ORDERS)]
+    rows = [
+        [f"SO-{order}", quantities.item(order), due.item(order), *minutes[order].tolist()] for order in range(ORDERS)
+    ]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "orders.csv")
         file.write_text(csv_text([header, *rows]), "utf-8")

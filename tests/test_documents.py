@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import command_reference
+import openpyxl
 import pytest
 
 import agents
@@ -38,13 +39,27 @@ def test_examples(command, expected, tmp_path, monkeypatch, capsys):
     assert expected in capsys.readouterr().out
 
 
+def edit_workbook(file, table):
+    """Make the changes of a table with the columns Sheet, Row and Cells, as its reader would in a spreadsheet."""
+    book = openpyxl.load_workbook(file)
+    for row in table.splitlines():
+        title, key, cells = (text.strip() for text in row.strip("|").split("|"))
+        _, header, *rows = book[title].iter_rows(max_row=50)
+        (target, *_) = [x for x in rows if x[0].value == key] or [x for x in rows if x[0].value is None]
+        target[0].value = key
+        for column, value in (cell.split(": ") for cell in cells.split(", ")):
+            target[[head.value for head in header].index(column)].value = int(value) if value.isdigit() else value
+    book.save(file)
+
+
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/tutorial-researcher.md", "docs/tutorial-planner.md", "docs/lines.md"]
 )
 def test_following_a_page(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
-    blocks = re.findall(r"(?:as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", text_of(page), re.DOTALL)
+    text = re.sub(r"\| Sheet \| Row \| Cells \|\n.*\n((?:\|.*\n)+)", r"```edits\n\1```", text_of(page))
+    blocks = re.findall(r"(?:as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", text, re.DOTALL)
     assert "text" in {kind for _, kind, _ in blocks}
     names = {}
     for file, kind, block in blocks:
@@ -52,9 +67,15 @@ def test_following_a_page(page, tmp_path, monkeypatch, capsys):
             Path(file).write_text(block, "utf-8")
         elif kind == "python":
             exec(block, names)
+        elif kind == "edits":
+            edit_workbook("plant.xlsx", block)
         elif kind == "sh":
             for command in re.findall(r"^conwip (.*)", block.replace("\\\n", ""), re.MULTILINE):
-                assert main(shlex.split(command, comments=True)) == 0
+                # A proof ends the search, so a slow machine needs only more time to print the same.
+                patience = (
+                    ["--time-limit", "60"] if command.startswith("solve") and "--time-limit" not in command else []
+                )
+                assert main(shlex.split(command, comments=True) + patience) == 0
         else:
             printed = [line.rstrip() for line in capsys.readouterr().out.splitlines()]
             assert [line for line in block.splitlines() if line not in (*printed, "...")] == []

@@ -10,7 +10,7 @@ from baselines.general import iterated_greedy
 from conwip_gym import Instance, cost, makespan
 from conwip_gym.support import Array, on_interrupt
 
-_PROVABLE_JOBS = 9
+_PROVABLE_JOBS = 12  # A proof saves the rest of the time, and its first sequence is that of iterated greedy anyway.
 _SAME_COST = 1e-12  # Sums of decimals that differ by less than this share are equal.
 
 
