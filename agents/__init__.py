@@ -1,6 +1,6 @@
 """Learned sequencers: load one, train one, or use the policy in a Stable-Baselines3 script of your own.
 
-Only `train`, the two policies and `ConwipVecEnv` need the `train` extra, and torch is imported on their first use.
+Only training, the two policies and the two `VecEnv`s need the `train` extra, and torch is imported on their first use.
 """
 
 import os
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from agents._agent import Agent, load
 from agents._default import solve
+from agents._live_agent import LiveAgent
 from agents._methods import METHODS, method
 from agents._settings import Settings
 from agents.policies import Demonstrations, as_method, replay
@@ -17,13 +18,26 @@ from conwip_gym import Instance
 from conwip_gym.support import require as _require
 
 if TYPE_CHECKING:
+    from agents.adapters import ConwipLiveVecEnv as ConwipLiveVecEnv
     from agents.adapters import ConwipVecEnv as ConwipVecEnv
     from agents.adapters import MachinePolicy as MachinePolicy
     from agents.adapters import SequencerPolicy as SequencerPolicy
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
-__all__ = ["METHODS", "Agent", "Demonstrations", "Settings", "as_method", "load", "method", "replay", "solve", "train"]
-_NEED_TORCH = ("MachinePolicy", "SequencerPolicy", "ConwipVecEnv")
+__all__ = [
+    "METHODS",
+    "Agent",
+    "Demonstrations",
+    "LiveAgent",
+    "Settings",
+    "as_method",
+    "load",
+    "method",
+    "replay",
+    "solve",
+    "train",
+]
+_NEED_TORCH = ("MachinePolicy", "SequencerPolicy", "ConwipVecEnv", "ConwipLiveVecEnv")
 
 
 def train(

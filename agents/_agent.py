@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from agents._live_agent import LiveAgent
 from agents._predicting import best_actions
 from agents.decoding import Decoder
 from agents.network import MANIFEST, Model, read_agent, write_agent
-from agents.network.scorer import OF_STATIONS
+from agents.network.scorer import OF_LIVE, OF_STATIONS
 from baselines import Result
 from baselines.core import Budget, Problem, Task
 from baselines.methods import needs_fast_line
@@ -22,7 +23,7 @@ from conwip_gym.kernels import checked_threads
 from conwip_gym.model import checked_instance, checked_prefix, search_obstacles, terms
 from conwip_gym.support import MOST_SAMPLES, Array, digest, on_interrupt, whole
 
-_NAMES = ("shipped", "first")
+_NAMES = ("shipped", "first", "live")
 _PRETRAINED = Path(__file__).parent / "pretrained"
 
 
@@ -40,6 +41,8 @@ class Agent:
     def __init__(self, weights: Mapping[str, Any], info: Mapping[str, Any] | None = None) -> None:
         self._model = Model.of(weights)
         self.info = dict(info or {})
+        if self._model.scorer.features in (OF_STATIONS, OF_LIVE):
+            raise ValueError("these weights read general or running lines, and an Agent reads neither")
 
     @classmethod
     def from_policy(cls, policy: Any) -> "Agent":
@@ -209,18 +212,21 @@ def _network_in(policy: Any) -> Any:
         )
     if policy.network.features == OF_STATIONS:
         raise ValueError("this policy reads general lines, and an agent does not; to run it, use as_method(model)")
+    if policy.network.features == OF_LIVE:
+        raise ValueError("this policy is for the running line, so it goes with a LiveAgent")
     return policy.network
 
 
-def load(path: str | os.PathLike[str] | None = None) -> Agent:
+def load(path: str | os.PathLike[str] | None = None) -> Any:
     """Load an agent. This needs no torch.
 
     Args:
         path: The folder of a saved agent or of a training run. Or, unless such a folder holds one, the name of an agent
-            that comes with the package: `"shipped"`, the default, or `"first"`, which knows the plain makespan only.
+            that comes with the package: `"shipped"`, the default; `"first"`, which knows the plain makespan only; or
+            `"live"`, for the running line.
 
     Returns:
-        The agent.
+        An `Agent` or, for the running line, a `LiveAgent`.
 
     Raises:
         FileNotFoundError: There is no agent at `path`.
@@ -229,4 +235,4 @@ def load(path: str | os.PathLike[str] | None = None) -> Agent:
     if path is None or (path in _NAMES and not (Path(path) / MANIFEST).exists()):
         path = _PRETRAINED / (path or _NAMES[0])
     model, info = read_agent(Path(path))
-    return Agent(model.named, info)
+    return (LiveAgent if model.scorer.features == OF_LIVE else Agent)(model.named, info)

@@ -1,5 +1,6 @@
 """The best way that the packages have to sequence a line, for a user who names no method."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,7 +30,7 @@ _DEFAULT_SECONDS = 1.0
 # A proof is tried first where one often ends within a second: up to so many jobs, and with this share of the time.
 _PROVABLE_JOBS = {"general": 9, "further fields": 12, "plain": 16, "plain, with no fewer cards than machines": 30}
 _PROOF_SHARE = 0.6
-_TIES_SHARE = 0.1  # Of the time, kept for choosing among the sequences of equal tardiness.
+_TIES_SHARE = 0.1  # Of the time or the rounds, kept for choosing among the sequences of equal tardiness.
 _SHORTEST_SHARE = 0.4  # Of the time that is left once no job is late, for the makespan alone.
 # From benchmarks/tune_agent.py. Up to so many jobs without set-ups `ig` is as good as the agent, and compiles sooner.
 _IG_JOBS = 20
@@ -98,7 +99,8 @@ def _least_tardiness_then_makespan(
             return result
     if is_over():
         return result
-    budget = Budget(time_limit and time_limit - result.runtime, options["iterations"])
+    rounds = options["iterations"] and math.ceil(_TIES_SHARE * options["iterations"])
+    budget = Budget(time_limit and time_limit - result.runtime, rounds)
     fixed = checked_prefix(line, options["prefix"])
     return ending_soonest(line, result, fixed, budget, options["seed"], options["threads"])
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from agents._agent import load
+from agents._agent import Agent, load
 from agents.decoding import DECODINGS
 from baselines import Result
 from conwip_gym import Instance
@@ -20,6 +20,8 @@ class _Method:
         kind, _, path = name.partition(":")
         self.__name__, self._decoding = name, DECODINGS[choice("method", kind, DECODINGS)]
         self._agent = load(path or None)
+        if not isinstance(self._agent, Agent):
+            raise ValueError(f"{name} is an agent for the running line; run it with operate, or compare with --live")
         self.fingerprint = f"{kind} {self._agent.checksum}"
 
     def as_recorded(self, fingerprint: str) -> "_Method":

@@ -19,7 +19,7 @@ def best_actions(model: Model, observation: Any, mask: Any) -> int | Array:
             "this agent has a policy but no Q-network, so it cannot predict; use solve, or train with guide="
         )
     parts, batch_shape = _checked_parts(observation)
-    legal = parts["mask"] > 0 if mask is None else _checked_mask(mask, (*batch_shape, parts["mask"].shape[1]))
+    legal = parts["mask"] > 0 if mask is None else checked_mask(mask, (*batch_shape, parts["mask"].shape[1]))
     networks = {name: network.with_all_inputs for name, network in model.q_networks.items()}
     actions, chunk = np.empty(len(legal), np.int64), max(_OPERATIONS_AT_ONCE // parts["operations"][0, ..., 0].size, 1)
     for first in range(0, len(legal), chunk):
@@ -50,7 +50,7 @@ def _checked_parts(observation: Any) -> tuple[dict[str, Array], tuple[int, ...]]
     return parts, tuple(batch_shape)
 
 
-def _checked_mask(mask: Any, shape: tuple[int, ...]) -> Array:
+def checked_mask(mask: Any, shape: tuple[int, ...]) -> Array:
     legal = np.asarray(mask).astype(bool)
     if legal.shape != shape:
         raise ValueError(f"the mask has the shape {legal.shape}, but the observation needs {shape}")

@@ -3,20 +3,24 @@
 from baselines.core import Result, Table
 from baselines.exact import lower_bound
 from baselines.experiments import Comparison, Run, compare
+from baselines.live import RULES, LiveResult, operate
 from baselines.methods import METHODS, Report, report, solve
 from baselines.studies import CardStudy, study_cards
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
 __all__ = [
     "METHODS",
+    "RULES",
     "CardStudy",
     "Comparison",
+    "LiveResult",
     "Report",
     "Result",
     "Run",
     "Table",
     "compare",
     "lower_bound",
+    "operate",
     "report",
     "solve",
     "study_cards",

@@ -25,7 +25,7 @@ import agents
 import baselines
 from baselines.constructive.makespan_insertion import Paths, insert_all
 from baselines.core import Budget, GeneralProblem, Problem, Task
-from baselines.general.trials import Trials, cost_of
+from baselines.general.trials import Trials, trial_cost
 from baselines.methods import REGISTRY
 from baselines.search.moves import Reinsertions, best_moves
 from conwip_gym import FEATURE_NAMES, Instance, generate, load, makespan, makespans, simulate
@@ -321,7 +321,7 @@ def simulator() -> Iterator[Row]:
 @kernel
 def _try_each(trials: Trials, sequences: np.ndarray) -> None:
     for row in range(len(sequences)):
-        cost_of(trials, sequences[row], 0, False, 0, sequences.shape[1], 0.0)
+        trial_cost(trials, sequences[row], 0, False, 0, sequences.shape[1], 0.0)
 
 
 def vector_instructions() -> Iterator[Row]:

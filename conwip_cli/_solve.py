@@ -14,10 +14,10 @@ from conwip_cli import _shared
 from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_file_options
 from conwip_cli._shared import Cards, Iterations, Seed, Threads, printable
 from conwip_gym.io import WRITERS, accepted
-from conwip_gym.model import pieces_by_order
+from conwip_gym.model import jobs_in_line, pieces_by_order
 from conwip_gym.plots import CHARTS, IMAGES
-from conwip_gym.risk import check_randomness, quick_runs
-from conwip_gym.support import choice
+from conwip_gym.risk import quick_runs
+from conwip_gym.support import check_randomness, choice
 
 Method = Annotated[str | None, Option(help="A method's name; agents take :PATH. By default, the best for the line.")]
 _CARDS_SECONDS = 0.25
@@ -28,7 +28,9 @@ def _job_numbers(line: conwip_gym.Instance, names: str | None) -> list[int] | No
         return None
     jobs = pieces_by_order(line) | {name: [job] for job, name in enumerate(line.job_names)}
     given = next(csv.reader([names], skipinitialspace=True))
-    return [job for name in given for job in jobs[choice("job", name.strip(), jobs)]]
+    in_line = jobs_in_line(line).tolist()
+    named = [job for name in given for job in jobs[choice("job", name.strip(), jobs)]]
+    return in_line + [job for job in named if job not in in_line]
 
 
 @with_file_options
@@ -129,6 +131,8 @@ def cards(
     with _shared.progress_bar("Sequencing"):
         study = baselines.study_cards(line, solver, tolerance=tolerance)
     print(f"{study.table()}\n\nFewest cards within {tolerance:g}% of the unlimited line: {study.fewest}")
+    if len(line.in_line or ()) > 1:
+        print(f"Fewer than {min(study.schedules)} were not tried, since so many jobs are in the line.")
     if out:
         out.write_text(study.table().csv(), "utf-8")
     if plot:

@@ -4,6 +4,6 @@ from agents.adapters.machine_policy import MachinePolicy
 from agents.adapters.policy import SequencerPolicy
 from agents.adapters.torch_q_network import TorchQNetwork
 from agents.adapters.torch_scorer import TorchScorer
-from agents.adapters.vec_env import ConwipVecEnv
+from agents.adapters.vec_env import ConwipLiveVecEnv, ConwipVecEnv
 
-__all__ = ["ConwipVecEnv", "MachinePolicy", "SequencerPolicy", "TorchQNetwork", "TorchScorer"]
+__all__ = ["ConwipLiveVecEnv", "ConwipVecEnv", "MachinePolicy", "SequencerPolicy", "TorchQNetwork", "TorchScorer"]

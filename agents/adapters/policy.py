@@ -7,10 +7,10 @@ from torch import Tensor
 
 from agents.adapters.job_policy import JobPolicy
 from agents.adapters.torch_scorer import TorchScorer, inputs_of
-from agents.network.scorer import OF_STATIONS, checked_hidden
-from conwip_gym.features import stations, v1, v2
+from agents.network.scorer import JOB_FEATURES, OF_LIVE, checked_hidden
+from conwip_gym.features import v1
 
-_VERSIONS: dict[tuple[int, ...], int] = {(v1.FEATURES,): 1, (v2.FEATURES,): 2, (stations.FEATURES,): OF_STATIONS}
+_VERSIONS = {(job_features + v1.STATE_FEATURES,): version for version, job_features in JOB_FEATURES.items()}
 
 
 class SequencerPolicy(JobPolicy):
@@ -20,6 +20,7 @@ class SequencerPolicy(JobPolicy):
         agent = Agent.from_policy(model.learn(100_000).policy)
 
     It needs `observation="features"`, and learns whatever objective, fields and stations the environment has.
+    It serves `ConwipLive-v0` too, and `LiveAgent.from_policy` then takes it.
     `policy_kwargs={"hidden": 64}` sets the width, a multiple of 16. Its critic can
     guide a beam if it was trained as above: on the shaped, normalised reward, undiscounted.
 
@@ -34,7 +35,7 @@ class SequencerPolicy(JobPolicy):
     """
 
     def __init__(self, observation_space: spaces.Space[Any], *args: Any, hidden: int = 64, **kwargs: Any) -> None:
-        columns = (observation_space.shape or ())[1:]
+        columns: Any = (observation_space.shape or ())[1:]
         if columns not in _VERSIONS:
             raise ValueError(f"SequencerPolicy needs observation='features', not a space like {observation_space}")
         self._features = _VERSIONS[columns]
@@ -49,6 +50,8 @@ class SequencerPolicy(JobPolicy):
         return {**super()._get_constructor_parameters(), "hidden": self.hidden}
 
     def _logits_and_value(self, obs: Any, action_masks: Tensor | None) -> tuple[Tensor, Tensor]:
+        if self._features == OF_LIVE:
+            return self.network.on_running_line(obs.float())
         summary, jobs, unplaced, stake = inputs_of(obs.float())
         scores, value = self.network(summary, jobs, unplaced)
         return scores, value * stake

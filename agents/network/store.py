@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from agents.network.model import Model
-from agents.network.scorer import JOB_FEATURES
+from agents.network.scorer import JOB_FEATURES, OF_LIVE
 from conwip_gym.support import write_atomically
 
 # An agent is written in the lowest format that holds it, so that earlier releases read what they can: 1 has no
-# Q-network, 3 has some, and those of 4 do not compare states.
-FORMAT = 4
+# Q-network, 3 has some, those of 4 do not compare states, and 5 is for the running line.
+FORMAT = 5
 MANIFEST = "agent.json"
 
 
@@ -25,8 +25,8 @@ def write_agent(folder: Path, model: Model, info: Mapping[str, Any]) -> None:
     buffer = io.BytesIO()
     np.savez(buffer, **model.named)  # type: ignore[arg-type]
     digest = hashlib.sha256(buffer.getvalue()).hexdigest()
-    with_q_networks = 3 if model.compares_states else FORMAT
-    versions = {"format": with_q_networks if model.q_networks else 1, "features": model.scorer.features}
+    with_q_networks, without = 3 if model.compares_states else 4, FORMAT if model.scorer.features == OF_LIVE else 1
+    versions = {"format": with_q_networks if model.q_networks else without, "features": model.scorer.features}
     manifest = json.dumps({**versions, "sha256": digest, "info": info}, indent=2)
     folder.mkdir(parents=True, exist_ok=True)
     write_atomically(_weights_file(folder, digest), buffer.getvalue())

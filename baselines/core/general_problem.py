@@ -24,6 +24,8 @@ from conwip_gym.model import (
 from conwip_gym.support import Array
 
 _SUM_FIRST = 16  # A tick of delay of the lightest job outweighs so many times the longest makespan.
+_FINEST_DELAY = 2**20  # Where the horizon has more ticks, this share of it does, so that floats keep the makespan.
+_FLOAT_NOISE = 1e-12
 
 
 class Blocks(NamedTuple):
@@ -92,12 +94,13 @@ class GeneralProblem(BaseProblem):
         """For a sum: the problem whose cost ranks sequences by that sum first, and equal ones by their makespan."""
         line = self.form.line
         lightest = line.weights.astype(float).min(where=line.weights > 0, initial=np.inf)
-        weights = line.weights * (_SUM_FIRST * (self.horizon + 1) / lightest)
+        weights = line.weights * (_SUM_FIRST * min(self.horizon + 1, _FINEST_DELAY) / lightest)
         line = line._replace(weights=frozen(weights), zero_hours=frozen(line.zero_hours * 1.0), counts_makespan=True)
-        return replace(self, form=self.form._replace(line=line), objective="makespan")
+        return replace(self, form=self.form._replace(line=line))
 
     def bound_on_line(self, bound: Any) -> float:
-        return self.form.in_time(bound)
+        """A sum in floats can fall short of its true value in the last digits."""
+        return self.form.in_time(bound * (1 - _FLOAT_NOISE) if isinstance(bound, float) else bound)
 
     def bound_beside(self, bound: Any, sequence: Array, cost: float) -> float:
         return cost if bound >= self.cost(sequence) else self.bound_on_line(bound)
@@ -118,9 +121,7 @@ class GeneralProblem(BaseProblem):
 
     @cached_property
     def machines(self) -> Array:
-        """(stations,) how many jobs each can serve at once."""
-        counts = np.diff(self.form.line.first_machine)
-        return np.where(counts > 0, counts, self.form.line.cards).clip(max=self.form.line.cards)
+        return self.form.jobs_at_once()
 
     @cached_property
     def pace(self) -> float:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from conwip_gym import Instance
-from conwip_gym.model import checked_prefix
 
 
 @dataclass(frozen=True)
@@ -45,4 +44,4 @@ class Result:
 
 def chosen_prefix_length(line: Instance, fixed: int) -> int:
     """`Result.prefix_length` if so many jobs were fixed. Those in the line begin every sequence anyway."""
-    return fixed if fixed > len(checked_prefix(line, None)) else 0
+    return fixed if fixed > len(line.in_line or ()) else 0

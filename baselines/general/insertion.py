@@ -7,7 +7,7 @@ import numpy as np
 
 from baselines.constructive import insertion_order
 from baselines.core import GeneralProblem, Task
-from baselines.general.trials import WORK_PER_CALL, Trials, cost_of, lay_out
+from baselines.general.trials import WORK_PER_CALL, Trials, lay_out, trial_cost
 from conwip_gym.kernels import draw, kernel, move
 from conwip_gym.support import Array
 
@@ -18,7 +18,7 @@ _PLACE, _TIES = range(2)
 def _try_positions(trials: Trials, sequence: Array, low: int, high: int, least: Array, best: Array, rng: Array) -> None:
     """Move the job at `high` down to `low`, and note the best place on its way. An empty `rng` takes the first."""
     for position in range(high, low - 1, -1):
-        cost = cost_of(trials, sequence, position, False, least[0], len(sequence), 0.0)
+        cost = trial_cost(trials, sequence, position, False, least[0], len(sequence), 0.0)
         if 0 <= cost <= least[0]:
             best[_TIES] = best[_TIES] + 1 if cost == least[0] else 1
             if not len(rng) or draw(rng, 0, 1, best[_TIES]) == 1:

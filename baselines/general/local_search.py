@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.core import GeneralProblem, Task
-from baselines.general.trials import WORK_PER_CALL, Trials, cost_of, lay_out
+from baselines.general.trials import WORK_PER_CALL, Trials, lay_out, trial_cost
 from conwip_gym.kernels import copy, draw, kernel, move
 from conwip_gym.support import Array
 
@@ -47,9 +47,9 @@ def _try_moves(
         target = draw(rng, 0, max(source - reach, trials.fixed), min(source + reach, last) - 1)
         target += target >= source
         slack = -temperature * math.log(draw(rng, 0, 1, _STEPS) / _STEPS)
-        first, judged_from = min(source, target), max(source, target) + trials.patience.after
+        first, judged_from = min(source, target), max(source, target) + trials.early_stop.after
         _change(sequence, source, target, is_swap)
-        cost = cost_of(trials, sequence, first, False, costs[CURRENT] + slack, judged_from, slack)
+        cost = trial_cost(trials, sequence, first, False, costs[CURRENT] + slack, judged_from, slack)
         if cost < 0 or cost - costs[CURRENT] > slack:
             _change(sequence, target, source, is_swap)
             continue
@@ -63,7 +63,8 @@ class LocalSearch:
     """A current sequence and the best so far. Both include the prefix, and at least two further jobs."""
 
     def __init__(self, problem: GeneralProblem, first: Array, task: Task) -> None:
-        self.trials, self.tuning, self.budget = Trials.of(problem), TUNINGS[problem.objective], task.budget
+        self.trials, self.budget = Trials.of(problem), task.budget
+        self.tuning = TUNINGS["makespan" if problem.form.line.counts_makespan else problem.objective]
         self.sequences = np.array([np.concatenate([problem.prefix, first])] * 2)
         self.costs = np.full(2, lay_out(self.trials, self.current, self.trials.fixed), self.trials.charged.dtype)
         self.rng = task.rng.integers(2**64, size=1, dtype=np.uint64)

@@ -38,9 +38,10 @@ def first_sequence(problem: GeneralProblem, task: Task) -> Array:
     """CONWIP-NEH's if the time allows, and else the best of a few rules."""
     trials, order = Trials.of(problem), problem.unplaced_in(insertion_order(problem, task))
     budget = task.budget.part(_NEH_SHARE * task.budget.left)
-    if _SECONDS_PER_OPERATION * trials.work() * len(order) ** 2 / 6 < budget.seconds:
+    runs = len(order) ** 2 / 6  # Whole runs: n^2 / 2 trials, of a third of the jobs on average.
+    if _SECONDS_PER_OPERATION * trials.work() * runs < budget.seconds:
         sequence = np.concatenate([problem.prefix, order])
-        if not any(task.budget.spent for _ in insert_all(trials, sequence)):
+        if not any(budget.spent for _ in insert_all(trials, sequence)):
             return sequence[trials.fixed :]
     task.note("the time was too short for CONWIP-NEH, so the search began from a rule")
     rules = [problem.unplaced_in(rule(problem, task)) for rule in (centre, palmer)]

@@ -16,9 +16,10 @@ from conwip_gym.kernels import copy, kernel
 from conwip_gym.support import Array
 
 _LEAST_STRIDE = 6  # Checkpoints that are closer cost more time than they save.
-_PATIENCE, _MARGIN = 0.7, 0.3  # In cards, and in `GeneralProblem.pace`; from benchmarks/tune_stations.py.
+_SETTLING, _MARGIN = 0.7, 0.3  # In cards, and in `GeneralProblem.pace`; from benchmarks/tune_stations.py.
 _MOST_BYTES = 32 * 2**20  # Of all checkpoints.
 WORK_PER_CALL = 1_000_000  # Operations of the pipeline, a few ms; between calls a search reads the clock.
+_MACHINES_AS_AN_OPERATION = 4  # Looking at so many takes about as long.
 _EVENT_WORK = 6  # An operation of the event simulator, in operations of the pipeline.
 
 
@@ -27,7 +28,7 @@ def _in_positions(pieces: int, problem: GeneralProblem) -> int:
     return -(-pieces * len(problem.times) // len(problem.form.line.times))
 
 
-class Patience(NamedTuple):
+class EarlyStop(NamedTuple):
     """When a trial is given up as hopeless, by the time that its machines have lost against the current sequence."""
 
     after: int  # So many positions behind its last change, it is first judged.
@@ -35,9 +36,9 @@ class Patience(NamedTuple):
     cost_per_job: float  # What a lag of one tick costs a sum for each job that is left.
 
     @classmethod
-    def of(cls, problem: GeneralProblem) -> "Patience":
+    def of(cls, problem: GeneralProblem) -> "EarlyStop":
         """A change has had its effect once its jobs have left the line."""
-        after = round(_PATIENCE * problem.form.line.cards)
+        after = round(_SETTLING * problem.form.line.cards)
         return cls(_in_positions(max(after, _LEAST_STRIDE), problem), _MARGIN * problem.pace, problem.mean_weight)
 
 
@@ -52,7 +53,7 @@ class Trials(NamedTuple):
     states: Array  # (checkpoints, state size)
     charged: Array  # (checkpoints,) what a sum has been charged by then
     state: Array  # (state size,) scratch
-    patience: Patience
+    early_stop: EarlyStop
 
     @classmethod
     def of(cls, problem: GeneralProblem) -> "Trials":
@@ -67,12 +68,14 @@ class Trials(NamedTuple):
             )
         pieces = problem.blocks and Pieces.of(problem)
         return cls(
-            line, pipeline, pieces, len(problem.prefix), stride, states, charged, first.copy(), Patience.of(problem)
+            line, pipeline, pieces, len(problem.prefix), stride, states, charged, first.copy(), EarlyStop.of(problem)
         )
 
     def work(self) -> int:
         """About how long one whole run takes, in operations of the pipeline."""
-        return self.line.times.size * (_EVENT_WORK if self.pipeline is None else 1)
+        jobs, stations = self.line.times.shape
+        by_job = stations + len(self.line.prepared_for) // _MACHINES_AS_AN_OPERATION
+        return jobs * by_job * (_EVENT_WORK if self.pipeline is None else 1)
 
 
 @kernel
@@ -100,13 +103,13 @@ def _copy_state(line: events.EventLine, pipeline: Any, source: Array, target: Ar
 @kernel
 def _lags_behind(trials: Trials, checkpoint: int, charged: Any, left: int, slack: float) -> bool:
     lost = trials.state[events.LOST] - trials.states[checkpoint, events.LOST]
-    lag = lost / max(len(trials.line.prepared_for), 1) - trials.patience.margin
-    cost_of_lag = trials.line.counts_makespan + trials.patience.cost_per_job * left
+    lag = lost / max(len(trials.line.prepared_for), 1) - trials.early_stop.margin
+    cost_of_lag = trials.line.counts_makespan + trials.early_stop.cost_per_job * left
     return charged - trials.charged[checkpoint] + lag * cost_of_lag > slack
 
 
 @kernel
-def cost_of(
+def trial_cost(
     trials: Trials, sequence: Array, changed: int, keep: bool, most: Any, judged_from: int, slack: float
 ) -> Any:
     """The cost of a whole or partial sequence that equals the current one before the position `changed`.
@@ -122,6 +125,7 @@ def cost_of(
     while True:
         checkpoint += 1
         if not keep:  # Only a sum, or a trial that is judged, has a reason to pause.
+            # A pause costs time too, so it makes one at every second checkpoint.
             first_pause = (min(changed if line.is_sum else size, judged_from) - trials.fixed) // trials.stride + 1
             checkpoint = max(checkpoint + 1, first_pause)
         until = trials.fixed + checkpoint * trials.stride
@@ -133,7 +137,7 @@ def cost_of(
             trials.charged[checkpoint] = charged
         elif charged > most:
             return -1
-        elif judged_from <= until < size - trials.patience.after:  # noqa: SIM102 (the test is dear)
+        elif judged_from <= until < size - trials.early_stop.after:  # noqa: SIM102 (the test is dear)
             if _lags_behind(trials, checkpoint, charged, size - until, slack):
                 return -1
 
@@ -141,4 +145,4 @@ def cost_of(
 @kernel
 def lay_out(trials: Trials, sequence: Array, changed: int) -> Any:
     """Make the sequence the current one, which it equals before the position `changed`. Returns its cost."""
-    return cost_of(trials, sequence, changed, True, 0, len(sequence), 0.0)
+    return trial_cost(trials, sequence, changed, True, 0, len(sequence), 0.0)

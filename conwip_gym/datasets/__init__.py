@@ -1,5 +1,6 @@
 """The benchmark sets and their best-known values."""
 
+from conwip_gym.datasets.arrivals import Arrivals
 from conwip_gym.datasets.recipes import Drawn, Recipe, draw_fields
 from conwip_gym.datasets.records import (
     SHIPPED_RECORDS,
@@ -20,6 +21,7 @@ __all__ = [
     "RECORDED_SETS",
     "SETS",
     "SHIPPED_RECORDS",
+    "Arrivals",
     "Drawn",
     "Parallel",
     "Recipe",

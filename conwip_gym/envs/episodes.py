@@ -15,7 +15,7 @@ from conwip_gym.model import Instance, checked_prefix, jobs_in_line
 from conwip_gym.support import Array, check_memory, choice, whole
 
 
-def _checked_keys(keys: Any) -> tuple[str, str] | None:
+def checked_keys(keys: Any) -> tuple[str, str] | None:
     if isinstance(keys, bool):
         return ("observation", "action_mask") if keys else None
     if not (isinstance(keys, tuple | list) and len(keys) == len({key for key in keys if isinstance(key, str)}) == 2):
@@ -51,7 +51,7 @@ class Episodes(ABC):
         if count % self.group:
             raise ValueError(f"group={group} does not divide the number of environments, which is {count}")
         self.strict = choice("on_invalid", on_invalid, ("next", "raise")) == "raise"
-        self.reward, self._keys = choice("reward", reward, REWARDS), _checked_keys(mask_in_observation)
+        self.reward, self._keys = choice("reward", reward, REWARDS), checked_keys(mask_in_observation)
         self._allocate(observation)
         self.batch = Batch(
             normalize=bool(normalize),

@@ -141,7 +141,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         observations = episodes.run_all()
         if (options or {}).get("prefix") is not None:
             observations = self._place_prefixes(prefixes, chosen)
-        return observations, _for_some(chosen, action_mask=episodes.batch.masks & chosen[:, None])
+        return observations, for_some(chosen, action_mask=episodes.batch.masks & chosen[:, None])
 
     def step(self, actions: Any) -> tuple[Any, Array, Array, Array, dict[str, Any]]:
         """Append a job in every environment.
@@ -178,7 +178,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
             stepped &= ~terminated
             invalid &= ~terminated
         elif terminated.any():
-            infos = _for_some(terminated, **episodes.outcomes(terminated))
+            infos = for_some(terminated, **episodes.outcomes(terminated))
         infos.update(action_mask=batch.masks.copy(), _action_mask=np.ones(self.num_envs, bool))
         if stepped.any():
             infos.update(invalid_action=invalid, _invalid_action=stepped)
@@ -224,8 +224,8 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         episodes = self._episodes.branch(parents)
         episodes.batch.commands[:] = jobs
         observations, terminated, everyone = episodes.run_all(), episodes.ended(), np.ones(len(parents), bool)
-        infos = _for_some(terminated, **episodes.outcomes(terminated)) if terminated.any() else {}
-        infos |= _for_some(everyone, action_mask=episodes.batch.masks.copy(), invalid_action=masked)
+        infos = for_some(terminated, **episodes.outcomes(terminated)) if terminated.any() else {}
+        infos |= for_some(everyone, action_mask=episodes.batch.masks.copy(), invalid_action=masked)
         return self._batch_of(episodes), observations, episodes.batch.rewards.copy(), terminated, infos
 
     def _batch_of(self, episodes: Episodes) -> "ConwipVectorEnv":
@@ -291,17 +291,7 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
 
     def _checked(self, actions: Any, count: int, owner: str = "environment") -> Array:
         self._check_started()
-        given = np.asarray(actions)
-        if given.dtype.kind not in "iu":
-            raise TypeError(f"actions must be integers, not {given.dtype}")
-        if given.shape != (count,):
-            raise ValueError(f"expected {count} actions, one for each {owner}, not an array of shape {given.shape}")
-        jobs = given.astype(np.int64)
-        outside = jobs.view(np.uint64) >= self._episodes.jobs  # Negative ones wrap to huge.
-        if outside.any():
-            index, last = outside.argmax(), self._episodes.jobs - 1
-            raise ValueError(f"action {given[index]} of {owner} {index} is outside the action space, 0 to {last}")
-        return jobs
+        return checked_actions(actions, count, self._episodes.jobs, owner)
 
     def _checked_parents(self, parents: Any) -> Array:
         self._check_started()
@@ -325,10 +315,25 @@ class ConwipVectorEnv(VectorEnv[Any, Any, Any]):
         for index in np.flatnonzero(ended).tolist():
             final_obs[index] = row_of(observations, index)
         masks = self._episodes.batch.masks & ended[:, None]
-        final_info = _for_some(
+        final_info = for_some(
             ended, action_mask=masks, invalid_action=invalid & ended, **self._episodes.outcomes(ended)
         )
-        return _for_some(ended, final_obs=final_obs, final_info=final_info)
+        return for_some(ended, final_obs=final_obs, final_info=final_info)
+
+
+def checked_actions(actions: Any, count: int, choices: int, owner: str = "environment") -> Array:
+    """As int64, if there are `count` of them and each is one of so many `choices`."""
+    given = np.asarray(actions)
+    if given.dtype.kind not in "iu":
+        raise TypeError(f"actions must be integers, not {given.dtype}")
+    if given.shape != (count,):
+        raise ValueError(f"expected {count} actions, one for each {owner}, not an array of shape {given.shape}")
+    numbers = given.astype(np.int64)
+    outside = numbers.view(np.uint64) >= choices  # Negative ones wrap to huge.
+    if outside.any():
+        index, last = outside.argmax(), choices - 1
+        raise ValueError(f"action {given[index]} of {owner} {index} is outside the action space, 0 to {last}")
+    return numbers
 
 
 def row_of(observations: Any, index: int) -> Any:
@@ -338,6 +343,6 @@ def row_of(observations: Any, index: int) -> Any:
     return observations[index]
 
 
-def _for_some(which: Array, **entries: Any) -> dict[str, Any]:
+def for_some(which: Array, **entries: Any) -> dict[str, Any]:
     """Infos as Gymnasium batches them: beside each entry, which environments it holds for."""
     return entries | {f"_{name}": which.copy() for name in entries}

@@ -1,6 +1,6 @@
 """The environment's render modes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,19 +21,23 @@ class Viewer:
         plan = partial_schedule(line, placed)
         if mode == "ansi":
             return as_text(plan, len(placed))
+        return self.picture(mode, lambda figure: draw(figure, plan, len(placed)))
+
+    def picture(self, mode: str, draw_on: Callable[[Any], None]) -> Any:
+        """Pixels, or for the mode `human` a window."""
         if mode == "rgb_array":
             from matplotlib.backends.backend_agg import FigureCanvasAgg
             from matplotlib.figure import Figure
 
             canvas = FigureCanvasAgg(Figure(**_FRAME))
-            draw(canvas.figure, plan, len(placed))
+            draw_on(canvas.figure)
             canvas.draw()
             return np.asarray(canvas.buffer_rgba())[..., :3].copy()
         from matplotlib import pyplot
 
         figure = pyplot.figure(**_FRAME) if self._window is None else pyplot.figure(self._window, clear=True)
         self._window = figure.number
-        draw(figure, plan, len(placed))
+        draw_on(figure)
         if figure.canvas.required_interactive_framework:
             pyplot.pause(1 / RENDER_FPS)
         return None

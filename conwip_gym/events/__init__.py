@@ -1,6 +1,6 @@
 """The event simulator, which times the jobs of any line. Not public."""
 
-from conwip_gym.events.simulator import cost_after, next_opening, run
+from conwip_gym.events.simulator import arrive, cost_after, next_opening, run, run_on_guesses
 from conwip_gym.events.state import (
     CARDS_OUT,
     ENTERED,
@@ -17,7 +17,7 @@ from conwip_gym.events.state import (
     event_state_size,
     pending_event,
 )
-from conwip_gym.events.stations import next_stop, work
+from conwip_gym.events.stations import Guesses, next_stop, occupy, offer, work, working_time
 
 __all__ = [
     "CARDS_OUT",
@@ -30,13 +30,19 @@ __all__ = [
     "RECORD",
     "RECORD_NAMES",
     "EventLine",
+    "Guesses",
     "add_event",
+    "arrive",
     "copy_state",
     "cost_after",
     "event_state_size",
     "next_opening",
     "next_stop",
+    "occupy",
+    "offer",
     "pending_event",
     "run",
+    "run_on_guesses",
     "work",
+    "working_time",
 ]

@@ -22,13 +22,13 @@ from conwip_gym.events.state import (
     heap_start,
     take_event,
 )
-from conwip_gym.events.stations import choose_machine, set_up, work
+from conwip_gym.events.stations import choose_machine, guess_machine, occupy, set_up, work
 from conwip_gym.kernels import charge, kernel
 from conwip_gym.support import Array
 
 
 @kernel
-def _serve(line: EventLine, state: Array, station: int, job: int, event_time: Any, record: Any) -> Any:
+def _serve(line: EventLine, state: Array, station: int, job: int, event_time: Any, record: Any, guesses: Any) -> Any:
     """Give an arriving job its machine, and return when it finishes there."""
     arrival, first = max(event_time, 0), line.first_machine[station]
     if first == line.first_machine[station + 1]:
@@ -37,11 +37,13 @@ def _serve(line: EventLine, state: Array, station: int, job: int, event_time: An
     else:
         is_queued = event_time < 0 and line.given_machine[job] >= 0
         machine = line.given_machine[job] if is_queued else choose_machine(line, state, station, job, arrival)
+        if guesses is not None:  # noqa: SIM102 (numba drops only a test that stands alone)
+            if len(line.setups) and first + 1 < line.first_machine[station + 1]:
+                machine = guess_machine(line, state, station, job, arrival, guesses, machine if is_queued else -1)
         setup, setup_start, ready = set_up(line, state, station, machine, job)
         start, finish = work(line, station, max(arrival, ready), line.times[job, station])
         state[LOST] += finish - line.times[job, station] - state[MACHINES + machine]
-        state[MACHINES + machine] = finish
-        state[MACHINES + len(line.prepared_for) + machine] = line.families[job]
+        occupy(line, state, machine, job, finish)
     if record is not None:
         row = record[job, station]
         row[RECORD.start], row[RECORD.finish], row[RECORD.machine] = start, finish, machine - first
@@ -52,11 +54,13 @@ def _serve(line: EventLine, state: Array, station: int, job: int, event_time: An
 
 
 @kernel
-def _arrive(line: EventLine, state: Array, job: int, position: int, station: int, time: Any, record: Any) -> Any:
+def arrive(
+    line: EventLine, state: Array, job: int, position: int, station: int, time: Any, record: Any, guesses: Any
+) -> Any:
     """Serve the job at this station, and at those that it is sure to reach in turn. Returns its charge, if known."""
     stations = line.times.shape[1]
     while True:
-        time = _serve(line, state, station, job, time, record)
+        time = _serve(line, state, station, job, time, record, guesses)
         station += 1
         if station == stations or not line.keeps_order[station - 1]:
             break
@@ -84,6 +88,14 @@ def run(line: EventLine, state: Array, sequence: Array, until: int, drain: bool,
     With `drain`, no further job is to come, and all jobs leave. Otherwise the run stops where it would depend on the
     next job, whose card is then back. `record` is `None`, or gets the times of each operation that is settled.
     """
+    return run_on_guesses(line, state, sequence, until, drain, record, None)
+
+
+@kernel
+def run_on_guesses(
+    line: EventLine, state: Array, sequence: Array, until: int, drain: bool, record: Any, guesses: Any
+) -> Any:
+    """`run`, where `guesses` is `None` or the `Guesses` by which jobs choose their machines."""
     charged, heap, stations = line.weights[0] * 0, state[heap_start(line) :], line.times.shape[1]
     while True:
         position = int(state[ENTERED])
@@ -98,7 +110,7 @@ def run(line: EventLine, state: Array, sequence: Array, until: int, drain: bool,
         else:
             return charged
         if station < stations:
-            charged += _arrive(line, state, sequence[position], position, station, time, record)
+            charged += arrive(line, state, sequence[position], position, station, time, record, guesses)
         else:
             state[CARDS_OUT] -= 1
             if needs_card:

@@ -3,7 +3,7 @@
 A state holds the events that are pending after some jobs have entered. It is one array, so a copy resumes a run:
 
     state[ENTERED]                         how many jobs have entered
-    state[CARDS_OUT]                       how many of them have not left
+    state[CARDS_OUT]                       how many of them have not left; 0 where the cards cannot bind
     state[PENDING]                         how many events the heap holds
     state[ENTRY]                           no further job enters before this moment
     state[LATEST]                          the latest departure that is known

@@ -1,10 +1,12 @@
 """The rules of one station: work that pauses for stops, set-ups, and the choice of a machine."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from conwip_gym.events.state import MACHINES, EventLine, is_earlier
 from conwip_gym.kernels import kernel
 from conwip_gym.support import Array
+
+_JUST_AFTER = 1 + 1e-15
 
 
 @kernel
@@ -65,4 +67,66 @@ def choose_machine(line: EventLine, state: Array, station: int, job: int, arriva
         length, _, ready = set_up(line, state, station, machine, job)
         if is_earlier(max(arrival, ready), length, earliest, shortest):
             best, earliest, shortest = machine, max(arrival, ready), length
+    return best
+
+
+@kernel
+def offer(line: EventLine, state: Array, station: int, job: int, arrival: Any) -> tuple[int, Any, Any, Any]:
+    """The machine, the set-up, the start and the finish that the job would have. A delay's machine is -1."""
+    machine, setup, ready = -1, arrival - arrival, arrival
+    if line.first_machine[station] < line.first_machine[station + 1]:
+        machine = choose_machine(line, state, station, job, arrival)
+        setup, _, ready = set_up(line, state, station, machine, job)
+    start, finish = work(line, station, max(arrival, ready), line.times[job, station])
+    return machine, setup, start, finish
+
+
+@kernel
+def occupy(line: EventLine, state: Array, machine: int, job: int, until: Any) -> None:
+    state[MACHINES + machine] = until
+    state[MACHINES + len(line.prepared_for) + machine] = line.families[job]
+
+
+@kernel
+def working_time(line: EventLine, station: int, begin: Any, end: Any) -> Any:
+    """The time between two moments in which the station is not stopped."""
+    time = end - begin
+    for stop in range(next_stop(line, station, begin), line.first_stop[station + 1]):
+        if line.stops[stop, 0] >= end:
+            break
+        time -= min(line.stops[stop, 1], end) - max(line.stops[stop, 0], begin)
+    return time
+
+
+class Guesses(NamedTuple):
+    """For a line whose times are known only once they have passed.
+
+    Without set-ups, the machine that can start first is simply the next to be free. With set-ups a job might pass over
+    a free machine for a busy one, and that choice must rest on when the busy one is expected to be free.
+    """
+
+    means: Array  # (jobs, stations) the expected times
+    free: Array  # (machines,) when each was last expected to be free
+
+
+@kernel
+def guess_machine(
+    line: EventLine, state: Array, station: int, job: int, arrival: Any, guesses: Guesses, given: int
+) -> int:
+    """`choose_machine` by what is known at the job's arrival, unless the machine is `given`.
+
+    It notes when that machine is now expected to be free.
+    """
+    best, earliest, shortest = -1, arrival, arrival
+    for machine in range(line.first_machine[station], line.first_machine[station + 1]):
+        true_free = state[MACHINES + machine]
+        if true_free > arrival:  # A machine that has overrun is still busy, if only for a moment.
+            state[MACHINES + machine] = max(guesses.free[machine], arrival * _JUST_AFTER)
+        length, _, ready = set_up(line, state, station, machine, job)
+        state[MACHINES + machine] = true_free
+        if (given < 0 or given == machine) and (
+            best < 0 or is_earlier(max(arrival, ready), length, earliest, shortest)
+        ):
+            best, earliest, shortest = machine, max(arrival, ready), length
+    guesses.free[best] = work(line, station, earliest, guesses.means[job, station])[1]
     return best

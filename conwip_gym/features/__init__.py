@@ -1,6 +1,6 @@
 """All that a network reads: instances and partial sequences in flat arrays, and the features that describe them."""
 
-from conwip_gym.features import machines, stations, v1, v2
+from conwip_gym.features import live, machines, stations, v1, v2
 from conwip_gym.features.lines import (
     CARDS,
     FROM_DUE,
@@ -35,6 +35,7 @@ __all__ = [
     "cost_unit",
     "derive_fields",
     "family_count",
+    "live",
     "machines",
     "objective_codes",
     "place",

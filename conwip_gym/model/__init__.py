@@ -27,7 +27,15 @@ from conwip_gym.model.identity import (
     given_station_fields,
     without_spare_cards,
 )
-from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, search_obstacles, terms
+from conwip_gym.model.instance import (
+    Instance,
+    checked_instance,
+    event_terms,
+    is_fast,
+    random_event_terms,
+    search_obstacles,
+    terms,
+)
 from conwip_gym.model.kernel_form import Terms, horizon_of
 from conwip_gym.model.loads import StationLoad, bottlenecks, station_loads
 from conwip_gym.model.objectives import OBJECTIVES
@@ -109,6 +117,7 @@ __all__ = [
     "overdue_cost",
     "partial_schedule",
     "pieces_by_order",
+    "random_event_terms",
     "release_runs",
     "remaining_times",
     "run_label",

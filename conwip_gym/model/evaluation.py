@@ -9,7 +9,7 @@ from conwip_gym import events
 from conwip_gym.kernels import LANES, kernel, lane_makespans, padded, sequence_cost, spread
 from conwip_gym.model.instance import Instance, checked_instance, event_terms, is_fast, terms
 from conwip_gym.model.kernel_form import Terms
-from conwip_gym.model.orders import check_together
+from conwip_gym.model.orders import check_together, next_pieces
 from conwip_gym.model.sequences import (
     check_in_line_first,
     checked_rows,
@@ -122,8 +122,10 @@ def _check_rows(line: Instance, rows: Array, first: int, last: int) -> None:
         differs = (rows[first:last, : len(line.in_line)] != jobs_in_line(line)).any(axis=1)
         for row in (first + np.flatnonzero(differs)).tolist():
             check_in_line_first(line, rows[row], f"sequences[{row}]")
-    for row in range(first, last) if line.together else ():
-        check_together(line, rows[row], f"sequences[{row}]")
+    if line.together:
+        following = next_pieces(line)
+        for row in range(first, last):
+            check_together(line, following, rows[row], f"sequences[{row}]")
 
 
 def _simulated(line: Instance, rows: Array, as_makespan: bool) -> Array:

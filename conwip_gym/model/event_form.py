@@ -2,7 +2,7 @@
 
 Which of two jobs arrives first can change a whole schedule, so 0.1 + 0.2 must tie with 0.3, in any unit of time. The
 simulator therefore counts in whole ticks. Short decimals convert exactly, and other times are rounded to a tick of
-about 1e-14 of the longest that a schedule could take.
+a billionth of the mean time or less.
 """
 
 import math
@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conwip_gym import events
-from conwip_gym.model.fields import InstanceFields, MachineState
+from conwip_gym.model.fields import InstanceFields, MachineState, Stop
 from conwip_gym.model.kernel_form import charges_of, horizon_of
+from conwip_gym.model.objectives import OBJECTIVES
 from conwip_gym.model.stations import machine_counts, merged_stops
 from conwip_gym.model.tables import frozen
 from conwip_gym.model.ticks import exact_scale, is_nearly_whole
@@ -25,7 +26,9 @@ from conwip_gym.model.work_in_progress import (
 )
 from conwip_gym.support import Array
 
-_MOST_TICKS = 2.0**46  # In the horizon of a line whose times are not whole.
+_MOST_TICKS = 2.0**60  # In the horizon.
+# Rounded times get the first number of ticks in the horizon, or more if a mean time would have fewer than the second.
+_ROUNDED_TICKS, _TICKS_IN_A_TIME, _FEWEST_TICKS_IN_A_TIME = 2.0**46, 2.0**30, 2.0**16
 
 
 class EventTerms(NamedTuple):
@@ -44,11 +47,31 @@ class EventTerms(NamedTuple):
         events.run(self.line, self.first.copy(), np.array(sequence, np.int64), len(sequence), True, record)
         return record
 
-    def as_floats(self) -> "EventTerms":
-        """For times that are drawn at random, and so are no whole ticks."""
-        names = ("times", "release", "setups", "stops", "zero_hours", "weights")
-        line = self.line._replace(**{name: getattr(self.line, name).astype(np.float64) for name in names})
-        return EventTerms(line, self.first.astype(np.float64), self.scale)
+    def jobs_at_once(self) -> Array:
+        """(stations,) how many jobs each can serve at once."""
+        counts = np.diff(self.line.first_machine)
+        return np.where(counts > 0, counts, self.line.cards).clip(max=self.line.cards)
+
+
+def for_random_times(line: InstanceFields, form: EventTerms) -> EventTerms:
+    """The form in floats. A run may last longer than any plan, so the stops and due dates beyond the horizon count."""
+    names = ("times", "release", "setups", "zero_hours", "weights")
+    tables: dict[str, Any] = {name: getattr(form.line, name).astype(np.float64) for name in names}
+    stops = merged_stops(line)
+    tables["stops"] = _rounded_where_whole(np.array([stop[1:] for stop in stops], float).reshape(-1, 2) * form.scale)
+    tables["first_stop"] = frozen(_first_stops(stops, line.machines))
+    if OBJECTIVES[line.objective].counts_from == "due" and line.due is not None:
+        tables["zero_hours"] = _rounded_where_whole(line.due * float(form.scale))
+        tables["weights"] *= line.has_due
+    return EventTerms(form.line._replace(**tables), form.first.astype(np.float64), form.scale)
+
+
+def _rounded_where_whole(ticks: Array) -> Array:
+    return np.where(is_nearly_whole(ticks), np.rint(ticks), ticks)
+
+
+def _first_stops(stops: list[Stop], stations: int) -> Array:
+    return np.searchsorted([stop.station for stop in stops], np.arange(stations + 1))
 
 
 def event_terms_of(line: InstanceFields) -> EventTerms:
@@ -67,7 +90,7 @@ def event_terms_of(line: InstanceFields) -> EventTerms:
     times, release, setups, stop_times, setups_done = (_in_ticks(table, scale) for table in tables)
     counts = np.array([count or 0 for count in machine_counts(line)])
     first_machine = np.append(0, counts.cumsum())
-    begun_at, given_machine, prepared_for = _standing(line, states, first_machine)
+    begun_at, given_machine, prepared_for = _state_of_jobs_and_machines(line, states, first_machine)
     arrays: dict[str, Any] = {
         "times": times,
         "first_machine": first_machine,
@@ -75,7 +98,7 @@ def event_terms_of(line: InstanceFields) -> EventTerms:
         "release": release,
         "families": family_numbers(line),
         "setups": setups,
-        "first_stop": np.searchsorted([stop.station for stop in stops], np.arange(line.machines + 1)),
+        "first_stop": _first_stops(stops, line.machines),
         "stops": stop_times,
         "begun_at": begun_at,
         "given_machine": given_machine,
@@ -91,11 +114,17 @@ def event_terms_of(line: InstanceFields) -> EventTerms:
 def _scale(tables: list[Array], times: Array, horizon: float) -> float:
     if all(table.dtype.kind == "i" for table in tables):
         return 1
-    most = _MOST_TICKS / max(horizon, 1e-280)
-    if scale := exact_scale([(table, 0.0) for table in tables], most):
+    horizon, unit = max(horizon, 1e-280), float(times.mean()) or horizon or 1.0
+    if scale := exact_scale([(table, 0.0) for table in tables], _MOST_TICKS / horizon):
         return scale
-    of_times = exact_scale([(times, 0.0)], most) or 1.0  # The ties among these survive if only other numbers are odd.
-    return of_times * 2.0 ** math.floor(math.log2(most / of_times))
+    wanted = min(max(_ROUNDED_TICKS / horizon, _TICKS_IN_A_TIME / unit), _MOST_TICKS / horizon)
+    if wanted * unit < _FEWEST_TICKS_IN_A_TIME:
+        raise ValueError(
+            f"the releases or stops reach {horizon:.3g}, too far to tell times of {unit:.3g} apart; count from a later "
+            "moment, or shorten the stop"
+        )
+    of_times = exact_scale([(times, 0.0)], wanted) or 1.0  # The ties among these survive if only other numbers are odd.
+    return of_times * 2.0 ** math.floor(math.log2(wanted / of_times))
 
 
 def _in_ticks(table: Array, scale: float) -> Array:
@@ -107,13 +136,15 @@ def _charges(line: InstanceFields, scale: float, horizon: float) -> dict[str, Ar
     zero_hours, weights = charges_of(line) or np.zeros((2, line.jobs), np.int64)
     if np.result_type(zero_hours, weights, np.array(scale)).kind == "f" and weights.any():
         ticks = np.minimum(zero_hours, 2.0 * horizon) * scale
-        zero_hours, weights = np.where(is_nearly_whole(ticks), np.rint(ticks), ticks), weights.astype(np.float64)
+        zero_hours, weights = _rounded_where_whole(ticks), weights.astype(np.float64)
     elif not weights.any():
         zero_hours = weights = np.zeros(line.jobs, np.int64)
     return {"zero_hours": zero_hours, "weights": weights}
 
 
-def _standing(line: InstanceFields, states: list[MachineState], first_machine: Array) -> tuple[Array, Array, Array]:
+def _state_of_jobs_and_machines(
+    line: InstanceFields, states: list[MachineState], first_machine: Array
+) -> tuple[Array, Array, Array]:
     """`begun_at`, `given_machine` and `prepared_for`."""
     begun_at, given_machine, prepared_for = (
         np.full(line.jobs, -1),
@@ -129,7 +160,7 @@ def _standing(line: InstanceFields, states: list[MachineState], first_machine: A
     return begun_at, given_machine, prepared_for
 
 
-def _moves_at_once(line: InstanceFields, times: Array) -> bool:
+def _may_tie_at_time_0(line: InstanceFields, times: Array) -> bool:
     """Whether a job in the line may reach another station at time 0, and so tie with the jobs that are there."""
     return any(times[entry.job, entry.station] == 0 for entry in line.in_line or ())
 
@@ -139,7 +170,7 @@ def _keeps_order(line: InstanceFields, times: Array, counts: Array) -> Array:
     takes_no_time = times == 0
     for entry in line.in_line or ():
         takes_no_time[entry.job, : entry.station] = False
-    return (counts == 1) & ~takes_no_time.any(axis=0) & (not _moves_at_once(line, times))
+    return (counts == 1) & ~takes_no_time.any(axis=0) & (not _may_tie_at_time_0(line, times))
 
 
 def _first_state(line: InstanceFields, form: events.EventLine, states: list[MachineState], setups_done: Array) -> Array:
@@ -156,9 +187,9 @@ def _first_state(line: InstanceFields, form: events.EventLine, states: list[Mach
     in_line = line.in_line or ()
     queued = {job: turn for state in states for turn, job in enumerate(state.jobs)}
     by_turn = sorted(range(len(in_line)), key=lambda k: (-in_line[k].station, queued.get(in_line[k].job, math.inf), k))
-    moves_at_once = _moves_at_once(line, form.times)
+    may_tie = _may_tie_at_time_0(line, form.times)
     for turn, position in enumerate(by_turn, -len(in_line)):
         job, station, _ = in_line[position]
-        events.add_event(form, first, 0 if moves_at_once and job not in queued else turn, position, station)
+        events.add_event(form, first, 0 if may_tie and job not in queued else turn, position, station)
     first[events.ENTERED], first[events.CARDS_OUT] = len(in_line), len(in_line) * (form.cards < line.jobs)
     return first

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from conwip_gym.model.due_dates import checked_due, checked_due_dates, due_or_none
-from conwip_gym.model.event_form import EventTerms, event_terms_of
+from conwip_gym.model.event_form import EventTerms, event_terms_of, for_random_times
 from conwip_gym.model.fields import DueDate, InstanceFields
 from conwip_gym.model.identity import OPTIONAL_FIELDS, STATION_FIELDS, identity
 from conwip_gym.model.kernel_form import Terms, check_totals, horizon_of, mirrored_setups, terms_of
 from conwip_gym.model.objectives import OBJECTIVES
-from conwip_gym.model.orders import checked_order_names, keeps_orders_together
+from conwip_gym.model.orders import check_pieces_alike, checked_order_names, keeps_orders_together
 from conwip_gym.model.rolling import fields_with
 from conwip_gym.model.stations import checked_parallel, checked_stops, general_features
 from conwip_gym.model.tables import checked_families, checked_names, checked_per_job, checked_setups, checked_times
@@ -110,6 +110,7 @@ class Instance(InstanceFields):
         self.__dict__["in_line"] = checked_in_line(in_line, self)
         self.__dict__["machine_states"] = checked_machine_states(machine_states, self)
         self.__dict__["_is_fast"] = not general_features(self)
+        check_pieces_alike(self)
         goal = OBJECTIVES[self.objective]
         if goal.needs_field and getattr(self, str(goal.counts_from)) is None:
             raise ValueError(f"the objective {objective} needs due dates, but the line has no `{goal.counts_from}`")
@@ -272,3 +273,8 @@ def terms(line: Instance) -> Terms:
 def event_terms(line: Instance) -> EventTerms:
     """Any line as the event simulator takes it. It is worked out once."""
     return line._event_terms
+
+
+def random_event_terms(line: Instance) -> EventTerms:
+    """The same for times that are drawn at random."""
+    return for_random_times(line, line._event_terms)

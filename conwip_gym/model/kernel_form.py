@@ -129,9 +129,11 @@ def horizon_of(line: InstanceFields) -> Any:
     """A moment by which every schedule of any line has ended."""
     # The longest path of a fast line has one set-up for each job. Where jobs overtake, it may have one at each station.
     most_setups = line.times.size if general_features(line) else line.jobs - (line.machine_states is None)
-    stopped = sum(stop.end - stop.begin for stop in merged_stops(line))
     lefts = sum(entry.left for entry in line.in_line or ())
-    return _horizon(line.times, line.release, line.setups, most_setups) + stopped + lefts
+    horizon = _horizon(line.times, line.release, line.setups, most_setups) + lefts
+    for stop in sorted(merged_stops(line), key=lambda stop: stop.begin):
+        horizon += stop.end - stop.begin if stop.begin < horizon else 0
+    return horizon
 
 
 def check_totals(line: InstanceFields) -> None:

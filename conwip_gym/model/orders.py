@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from conwip_gym.model.fields import InstanceFields
-from conwip_gym.model.work_in_progress import jobs_in_line
+from conwip_gym.model.stations import machine_counts
+from conwip_gym.model.work_in_progress import family_numbers, jobs_in_line
 from conwip_gym.support import Array
 
 
@@ -42,6 +43,19 @@ def keeps_orders_together(line: InstanceFields) -> bool:
     return line.together and has_pieces(line)
 
 
+def check_pieces_alike(line: InstanceFields) -> None:
+    """Where jobs can overtake, an order's last piece finishes last only if all its pieces are alike."""
+    if not keeps_orders_together(line) or set(machine_counts(line)) == {1}:
+        return
+    for name, pieces in pieces_by_order(line).items():
+        has_families = line.setups is not None and len(set(family_numbers(line)[pieces])) > 1
+        if has_families or (line.times[pieces] != line.times[pieces[0]]).any():
+            raise ValueError(
+                f"the pieces of the order {name!r} differ in their times or families, so on parallel machines its last "
+                "piece may not finish last; with together=True, make each kind of piece an order of its own"
+            )
+
+
 def last_pieces(line: InstanceFields) -> Array:
     """(jobs,) whether a job is the last of its order."""
     is_last = np.zeros(line.jobs, bool)
@@ -52,13 +66,13 @@ def last_pieces(line: InstanceFields) -> Array:
 def next_pieces(line: InstanceFields) -> Array:
     """(jobs,) the job that must come right after each one, or -1 if any may.
 
-    The jobs in the line stand as they were released, so of those only the last one binds what follows.
+    The jobs in the line stand as they were released, and bind nothing. The rest of their orders are runs of their own.
     """
     following = np.full(line.jobs, -1)
     if keeps_orders_together(line):
         for pieces in pieces_by_order(line).values():
             following[pieces[:-1]] = pieces[1:]
-        following[jobs_in_line(line)[:-1]] = -1
+        following[jobs_in_line(line)] = -1
     return following
 
 
@@ -72,9 +86,8 @@ def blocks_of(line: InstanceFields) -> list[list[int]]:
     return blocks
 
 
-def check_together(line: InstanceFields, jobs: Array, label: str) -> None:
-    """`jobs` are a whole sequence or the start of one."""
-    following = next_pieces(line)
+def check_together(line: InstanceFields, following: Array, jobs: Array, label: str) -> None:
+    """`following` is `next_pieces(line)`, and `jobs` are a whole sequence or the start of one."""
     expected = np.append(-1, following[jobs[:-1]])[: len(jobs)]
     is_wrong = np.where(expected >= 0, jobs != expected, np.isin(jobs, following))
     if is_wrong.any():

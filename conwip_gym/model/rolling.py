@@ -12,12 +12,13 @@ from conwip_gym.model.due_dates import due_or_none
 from conwip_gym.model.event_form import EventTerms
 from conwip_gym.model.fields import DueDate, InLine, InstanceFields, MachineState, Stop
 from conwip_gym.model.stations import checked_time, machine_counts
-from conwip_gym.model.ticks import is_nearly_whole
+from conwip_gym.model.ticks import exact_scale, is_nearly_whole
 from conwip_gym.model.work_in_progress import family_numbers, remaining_times
 from conwip_gym.model.working_time import tidy
 from conwip_gym.support import Array
 
 _RECORD = events.RECORD
+_MOST_DECIMALS = 1e4
 _MOMENT_BITS = 42  # A moment between two ticks is rounded to so many, so that all differences to it keep their ties.
 
 
@@ -61,6 +62,8 @@ class _Cut:
         start, finish = self._record[..., _RECORD.start], self._record[..., _RECORD.finish]
         makespan = finish.max().item()
         self._now = _between_ticks(min(time * form.scale, makespan), makespan)
+        is_between = not isinstance(self._now, int)
+        self._decimals = exact_scale([(np.array(time * form.scale), 0.0)], _MOST_DECIMALS) if is_between else None
         begun = np.flatnonzero(start[sequence, 0] < self._now)
         entered = sequence[: max(len(line.in_line or ()), begun.max(initial=-1) + 1)]
         self._is_done = (finish <= self._now) & np.isin(np.arange(line.jobs), entered)[:, None]
@@ -74,7 +77,13 @@ class _Cut:
         ticks = moment * self._form.scale
         if not isinstance(ticks, int) and is_nearly_whole(np.array(ticks)):
             ticks = round(ticks)
-        return self._form.in_time(max(ticks - self._now, 0))
+        return self._in_time(max(ticks - self._now, 0))
+
+    def _in_time(self, ticks: float) -> float:
+        """A moment such as 12.3 on a line of whole times leaves decimals, which are cleaned of their binary noise."""
+        if self._decimals is not None:
+            return round(ticks * self._decimals) / (self._decimals * self._form.scale)
+        return self._form.in_time(ticks)
 
     def _working_time(self, station: int, begin: float, end: float) -> float:
         """The ticks between two moments in which the station is not stopped."""
@@ -86,7 +95,7 @@ class _Cut:
         done = self._working_time(station, self._record.item(job, station, _RECORD.start), self._now)
         if not done:  # Ticks may be rounded, and a job with less left than its time counts as begun.
             return self._times.item(job, station)
-        return self._form.in_time(self._form.line.times.item(job, station) - done)
+        return self._in_time(self._form.line.times.item(job, station) - done)
 
     def machine_states(self) -> list[MachineState]:
         """Without set-ups, only the machines that have jobs need one."""
@@ -113,7 +122,7 @@ class _Cut:
         setup_done = setup - self._working_time(station, self._now, start)
         if setup_done <= 0:
             return state
-        return state._replace(next_family=families.item(to_come[0]), setup_done=self._form.in_time(setup_done))
+        return state._replace(next_family=families.item(to_come[0]), setup_done=self._in_time(setup_done))
 
     def _first_family(self, station: int, machine: int) -> int | None:
         line = self._form.line

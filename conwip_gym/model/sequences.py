@@ -31,7 +31,7 @@ def checked_sequence(line: Instance, sequence: Any, label: str = "sequence") -> 
     if line.in_line is not None:
         check_in_line_first(line, copy, label)
     if line.together:
-        check_together(line, copy, label)
+        check_together(line, next_pieces(line), copy, label)
     return copy
 
 
@@ -115,24 +115,16 @@ def checked_prefix(line: Instance, prefix: Any) -> Array:
     """The jobs that stay first, as a new int64 array: those in the line, and then those of `prefix`.
 
     `prefix` may be `None`, and may itself begin with the jobs that are in the line. If orders stay together, the rest
-    of an order that has begun follows.
+    of the order with which it ends follows.
     """
     fixed = jobs_in_line(line) if prefix is None else _after_jobs_in_line(line, prefix)
     if not (line.together and len(fixed)):
         return fixed
-    following, in_line = next_pieces(line), len(line.in_line or ())
-
-    def rest_of_order(job: int) -> list[int]:
-        pieces = [job]
-        while following[pieces[-1]] >= 0:
-            pieces.append(following.item(pieces[-1]))
-        return pieces[1:]
-
-    jobs = fixed.tolist()
-    if in_line and following[jobs[in_line - 1]] not in jobs:
-        jobs[in_line:in_line] = rest_of_order(jobs[in_line - 1])
-    check_together(line, np.array(jobs), "prefix")
-    return np.array(jobs + rest_of_order(jobs[-1]), np.int64)
+    following, jobs = next_pieces(line), fixed.tolist()
+    check_together(line, following, fixed, "prefix")
+    while following[jobs[-1]] >= 0:
+        jobs.append(following.item(jobs[-1]))
+    return np.array(jobs, np.int64)
 
 
 def _after_jobs_in_line(line: Instance, prefix: Any) -> Array:

@@ -11,19 +11,18 @@ from conwip_gym.kernels import copy, kernel, sequence_cost
 from conwip_gym.model import (
     OBJECTIVES,
     Instance,
-    event_terms,
     is_fast,
     is_late,
+    random_event_terms,
     remaining_times,
     schedule,
     terms,
     true_due_times,
 )
 from conwip_gym.risk.outcome import Risk
-from conwip_gym.support import Array, not_negative, positive, whole
+from conwip_gym.support import Array, check_randomness, whole
 
 _MOST_RUNS = 100_000_000
-_MOST_CV = 100
 _LEAST_CV = 1e-12  # Less than this changes no time by a digit that matters.
 _MOST_FAILURES = 1e12  # Expected in one operation.
 _QUICK_TIMES = 50_000_000
@@ -82,30 +81,22 @@ def simulate(
     return Risk(plan, makespans, costs, None if due is None else late / runs)
 
 
-def _weights(line: Instance, weights: Array) -> Array:
-    """Random times can pass the time that stands in for a missing due date, so such a job gets no weight."""
-    return weights * line.has_due if OBJECTIVES[line.objective].counts_from == "due" else weights
-
-
 def _fast_runner(line: Instance, order: Array) -> _Runner:
     _, cards, delays, charges, first = terms(line).as_type(np.float64)
-    charges = charges and charges._replace(weights=_weights(line, charges.weights))
+    if charges is not None and OBJECTIVES[line.objective].counts_from == "due":
+        charges.weights[~line.has_due] = 0  # Random times can pass the time that stands in for a missing due date.
     scratch = np.empty_like(first)
     return lambda times, leave, costs: _run_each(times, cards, delays, charges, first, order, scratch, leave, costs)
 
 
 def _general_runner(line: Instance, order: Array) -> _Runner:
-    form = event_terms(line).as_floats()
+    form = random_event_terms(line)
     record = np.zeros((*line.times.shape, len(events.RECORD_NAMES)))
-    zero_hours = form.line.zero_hours
-    if line.due is not None and OBJECTIVES[line.objective].counts_from == "due":
-        zero_hours = np.maximum(zero_hours, line.due * form.scale)  # The form cuts off those that no plan can miss.
-    random_line = form.line._replace(weights=_weights(line, form.line.weights), zero_hours=zero_hours)
     means, ticks = remaining_times(line), form.line.times.copy()
 
     def run(times: Array, leave: Array, costs: Array) -> None:
         drawn = np.where(times == means, ticks, times * form.scale)  # Times that stay fixed keep their ties.
-        _simulate_each(random_line, drawn, form.first, order, form.first.copy(), record, leave, costs)
+        _simulate_each(form.line, drawn, form.first, order, form.first.copy(), record, leave, costs)
         leave /= form.scale
         costs[: len(times)] /= form.scale
 
@@ -115,15 +106,6 @@ def _general_runner(line: Instance, order: Array) -> _Runner:
 def quick_runs(line: Instance) -> int:
     """As many runs as take a second or two."""
     return min(10_000, max(200, _QUICK_TIMES // line.times.size // (1 if is_fast(line) else 2)))
-
-
-def check_randomness(cv: float, mtbf: float | None, mttr: float | None) -> None:
-    not_negative("cv", cv, most=_MOST_CV)
-    if (mtbf is None) != (mttr is None):
-        raise ValueError("breakdowns need both mtbf and mttr")
-    if mtbf is not None:
-        positive("mtbf", mtbf)
-        not_negative("mttr", mttr)
 
 
 def _random_times(rng: np.random.Generator, means: Array, cv: float, count: int) -> Array:

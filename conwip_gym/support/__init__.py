@@ -4,6 +4,7 @@ from conwip_gym.support.arrays import Array
 from conwip_gym.support.checks import (
     MissingExtraError,
     Size,
+    check_randomness,
     choice,
     not_negative,
     positive,
@@ -28,6 +29,7 @@ __all__ = [
     "Size",
     "check_format",
     "check_memory",
+    "check_randomness",
     "choice",
     "csv_text",
     "digest",

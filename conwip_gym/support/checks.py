@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 _MOST_LISTED = 30
+_MOST_CV = 100
 Size = int | tuple[int, int]
 
 
@@ -54,6 +55,15 @@ def not_negative(name: str, value: Any, most: float = math.inf) -> float:
         allowed = "a finite number of 0 or more" if most == math.inf else f"a number from 0 to {most}"
         raise ValueError(f"{name} must be {allowed}, not {value}")
     return float(value)
+
+
+def check_randomness(cv: float, mtbf: float | None, mttr: float | None) -> None:
+    not_negative("cv", cv, most=_MOST_CV)
+    if (mtbf is None) != (mttr is None):
+        raise ValueError("breakdowns need both mtbf and mttr")
+    if mtbf is not None:
+        positive("mtbf", mtbf)
+        not_negative("mttr", mttr)
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:

@@ -1,5 +1,6 @@
 """The network of `SequencerPolicy`: one scorer shared by all jobs. `adapters/torch_scorer.py` has it in torch."""
 
+from agents.network.scorer.live import live_scores
 from agents.network.scorer.network import Scorer
 from agents.network.scorer.scoring import first_rows
 from agents.network.scorer.subject import Subject
@@ -11,6 +12,7 @@ from agents.network.scorer.weights import (
     IS_TARDINESS,
     JOB_FEATURES,
     MEAN_SETUP,
+    OF_LIVE,
     OF_STATIONS,
     SHORTLIST,
     checked_hidden,
@@ -25,6 +27,7 @@ __all__ = [
     "IS_TARDINESS",
     "JOB_FEATURES",
     "MEAN_SETUP",
+    "OF_LIVE",
     "OF_STATIONS",
     "SHORTLIST",
     "Scorer",
@@ -33,5 +36,6 @@ __all__ = [
     "checked_hidden",
     "first_rows",
     "for_features",
+    "live_scores",
     "summary_size",
 ]

@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.network.dense import as_panels
-from conwip_gym.features import stations, v1, v2
+from conwip_gym.features import live, stations, v1, v2
 from conwip_gym.kernels import LANES
 from conwip_gym.support import Array, whole
 
 SHORTLIST = 8  # Sampling, the beam and REINFORCE consider this many of the best-scored jobs.
 FURTHER_NAMES = v2.NAMES[v1.FEATURES :]
 # By the version of the features. All further columns of version 2 count as a job's, after those of version 1.
-OF_STATIONS = 3  # The features of a general line. Only the policy in torch reads them.
-JOB_FEATURES = {
-    version: kind.FEATURES - v1.STATE_FEATURES for version, kind in ((1, v1), (2, v2), (OF_STATIONS, stations))
-}
+OF_STATIONS, OF_LIVE = 3, 4  # The features of a general line and of a running one. The kernels here read neither.
+_FEATURE_SETS = {1: v1, 2: v2, OF_STATIONS: stations, OF_LIVE: live}
+JOB_FEATURES = {version: kind.FEATURES - v1.STATE_FEATURES for version, kind in _FEATURE_SETS.items()}
 # Further columns that are set to 0 unless the cost is a sum, and unless there are set-ups. So a plain line has none.
 FOR_SUMS = tuple(
     map(
@@ -44,8 +43,8 @@ def summary_size(job_features: int) -> int:
 def for_features(named: Mapping[str, Array], features: int) -> dict[str, Array]:
     """The same network on another version of the features. Further columns get weights of 0, or lose theirs."""
     had, wanted = named["first.weight"].shape[1], JOB_FEATURES[features]
-    if had != wanted and JOB_FEATURES[OF_STATIONS] in (had, wanted):
-        raise ValueError("the features of general lines and those of fast lines differ, so no weights serve both")
+    if had != wanted and {had, wanted} != {JOB_FEATURES[1], JOB_FEATURES[2]}:
+        raise ValueError("fast, general and running lines each have their own features, so no weights serve two")
 
     def resized(name: str, *starts: int) -> Array:
         matrix = named[name]

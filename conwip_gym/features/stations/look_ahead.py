@@ -26,8 +26,7 @@ class LookAhead(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance) -> "LookAhead":
-        line, counts = event_terms(instance).line, np.diff(event_terms(instance).line.first_machine)
-        machines = np.where(counts > 0, counts, line.cards).clip(max=line.cards)
+        line, machines = event_terms(instance).line, event_terms(instance).jobs_at_once()
         pace, setups, families = float((line.times / machines).mean()) or 1.0, line.setups, line.setups.shape[2]
         if len(setups):  # The imagined jobs have a family of mean set-ups, which comes after "none".
             setups = np.pad(setups, ((0, 0), (0, 1), (0, 2)))

@@ -54,6 +54,12 @@ def test_the_tree_finds_the_optimum_from_a_poor_start(line):
     assert problem.form.in_time(bound) == conwip_gym.costs(line, general_oracle.all_sequences(line)).min()
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_machines_beyond_the_cards_still_save_set_ups(seed):
+    line = generate(5, 2, 1 + seed % 2, seed=seed, parallel=3, setups=900)
+    assert baselines.lower_bound(line) <= baselines.solve(line, "exact").bound == general_oracle.optimum(line)
+
+
 def test_the_bound_is_near_the_cost_where_one_station_decides():
     line = conwip_gym.Instance(generate(60, 3, seed=1).times * [1, 9, 1], parallel=[1, 3, 1], stops=[(1, 500, 900)])
     assert 0.97 * baselines.solve(line, "ig", iterations=30).cost < baselines.lower_bound(line)

@@ -26,15 +26,16 @@ LINE = Instance(
 
 def in_orders(line):
     names = np.random.default_rng(line.jobs).choice(list("ABCD"), line.jobs).tolist()
-    return line.replace(order_names=names, together=True)
+    like = [names.index(name) for name in names]
+    families = np.arange(line.jobs) if line.families is None else line.families
+    return line.replace(times=line.times[like], families=families[like], order_names=names, together=True)
 
 
 def whole_sequences(line):
-    """After the jobs in the line: the rest of the last one's order, and then the other orders in any order."""
+    """After the jobs in the line, what is left of each order, in any order."""
     first, rest = general_oracle.first_jobs(line), {}
     for job in general_oracle.others(line):
         rest.setdefault(line.order_names[job], []).append(job)
-    first += rest.pop(line.order_names[first[-1]], []) if first else []
     return [[*first, *itertools.chain(*orders)] for orders in itertools.permutations(rest.values())]
 
 
@@ -82,6 +83,19 @@ def test_no_method_parts_an_order(method):
     else:
         assert baselines.solve(LINE, method, iterations=3).sequence in whole_sequences(LINE)
         assert baselines.solve(LINE, method, iterations=3, prefix=[3]).sequence[:2] == [3, 4]
+
+
+def test_unlike_pieces_are_refused_where_they_could_overtake():
+    with pytest.raises(ValueError, match="the pieces of the order 'A' differ"):
+        Instance([[100], [1]], parallel=[2], order_names="AA", together=True)
+
+
+def test_ties_are_broken_where_times_are_no_short_decimals():
+    for seed in range(8):
+        line = Instance(generate(6, 4, seed=seed).times / 7, 4, due=[50 / 7] + [None] * 5, objective="tardiness")
+        sequences = general_oracle.all_sequences(line)
+        best = min(zip(conwip_gym.costs(line, sequences).round(9), conwip_gym.makespans(line, sequences), strict=True))
+        assert agents.solve(line, time_limit=30).makespan == pytest.approx(best[1])
 
 
 def test_agents_and_the_environment_refuse_whole_orders():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import conwip_gym
 from baselines.core import GeneralProblem
-from baselines.general.trials import Trials, cost_of, lay_out
+from baselines.general.trials import Trials, lay_out, trial_cost
 
 
 def check_trials(line, prefix_length=0):
@@ -23,7 +23,9 @@ def check_trials(line, prefix_length=0):
         changed, size = sorted(rng.integers(fixed, line.jobs, 2).tolist())
         rng.shuffle(sequence[changed:])
         expected = general_oracle.value(line, sequence[: size + 1].tolist()) * general_oracle.exact(problem.form.scale)
-        assert cost_of(trials, sequence[: size + 1], changed, False, float(expected) * 1.1, line.jobs, 0.0) == expected
+        assert (
+            trial_cost(trials, sequence[: size + 1], changed, False, float(expected) * 1.1, line.jobs, 0.0) == expected
+        )
         assert lay_out(trials, sequence, changed) == problem.cost(sequence[fixed:])
     return trials
 

@@ -87,6 +87,19 @@ def test_a_simulation_without_chance_repeats_the_plan(line):
         assert np.flatnonzero(risk.late_chance).tolist() == sorted(risk.plan.late_jobs)
 
 
+@pytest.mark.parametrize("fields", [{"stops": [(0, 100, 1e15)]}, {"stops": [(0, 0, 1e13)]}, {"release": [1.7e12] * 2}])
+def test_a_far_moment_leaves_the_times_their_digits(fields):
+    line = Instance([[0.37, 1.21], [0.53, 0.77]], parallel=[2, 1], **fields)
+    assert conwip_gym.makespan(line, [0, 1]) == float(general_oracle.span(line, [0, 1]))
+    with pytest.raises(ValueError, match="too far to tell times"):
+        conwip_gym.cost(line.replace(times=line.times / 7, stops=[(0, 0, 1e17)]), [0, 1])
+
+
+def test_random_times_meet_a_stop_that_no_plan_reaches():
+    risk = conwip_gym.simulate(Instance([[10]], stops=[(0, 15, 19)]), [0], cv=1, runs=40_000)
+    assert risk.makespans.mean() == pytest.approx(10 + 4 * np.exp(-1.5), rel=0.02)
+
+
 def mean_value_throughput(means, machines, cards):
     """Mean-value analysis with the marginal probabilities of stations of several machines (Reiser and Lavenberg)."""
     chances = [[1.0] for _ in means]

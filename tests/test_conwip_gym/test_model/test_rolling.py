@@ -54,7 +54,7 @@ def test_what_is_left_of_a_small_plan():
     assert (rest.name, rest.job_names, rest.in_line) == ("week", ("B", "C", "D"), ((0, 1, 5), (1, 0, 1)))
     assert (rest.stops, rest.release.tolist(), rest.has_due.tolist()) == (((1, 0, 12),), [0, 0, 1], [True, False, True])
     assert conwip_gym.schedule(rest, range(3)).lateness.tolist() == plan.lateness[1:].tolist()
-    assert plan.left_at(0).in_line is None
+    assert (plan.left_at(0).in_line, plan.left_at(8.3).in_line[1].left) == (None, 0.7)
     with pytest.raises(ValueError, match="no job is left at 33, since the schedule ends at 33"):
         plan.left_at(33)
     with pytest.raises(ValueError, match="time must be a finite number of 0 or more"):
