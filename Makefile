@@ -2,7 +2,7 @@ PYTHON ?= python3
 OLDEST_PYTHON ?= 3.10
 BIN := .venv/bin
 
-.PHONY: install demo agent test test-oldest test-libraries lint docs bench
+.PHONY: install demo agent live-agent test test-oldest test-libraries lint docs bench
 
 install: .venv/installed
 
@@ -21,6 +21,9 @@ agent: install
 		--jobs 10-500 --machines 2-60 --refine 0.9 --guide 0.95 --learning-rate 0.0015 --threads 2 --time-limit 5400
 	$(BIN)/conwip train --out runs/shipped --resume --start runs/general --specialists --generator plants-and-lots \
 		--jobs 10-400 --machines 2-60 --guide 1 --learning-rate 0.001 --threads 2 --time-limit 4500
+
+live-agent: install
+	$(BIN)/conwip train --live --out runs/live --resume --steps 24000000
 
 test: install
 	$(BIN)/pytest -q --numprocesses 2

@@ -36,6 +36,7 @@ __all__ = [
     "replay",
     "solve",
     "train",
+    "train_live",
 ]
 _NEED_TORCH = ("MachinePolicy", "SequencerPolicy", "ConwipVecEnv", "ConwipLiveVecEnv")
 
@@ -78,6 +79,44 @@ def train(
         raise ValueError("give resume or overwrite, not both")
     Settings(**settings)  # A mistake should not wait for torch to load.
     _require("agents.training", "train").train(Path(out), settings, start, lines, resume, overwrite, progress)
+    return load(out)
+
+
+def train_live(
+    out: str | os.PathLike[str],
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: bool = False,
+    start: LiveAgent | None = None,
+    **options: Any,
+) -> LiveAgent:
+    """Train a release policy with MaskablePPO in `ConwipLive-v0`. It learns which order to release, and never waits.
+
+    Args:
+        out: The folder for the run and its agent.
+        resume: Go on from the folder's last checkpoint, if it has one, with its settings and any new budget.
+        overwrite: Replace the run in the folder, as soon as the new one has an agent.
+        progress: Show a progress bar.
+        start: An agent to fine-tune, such as `load("live")`.
+        **options: `seed`, `steps`, `time_limit`, `hidden`, `learning_rate`, `device` and `threads`, as in `Settings`;
+            the budget is 5 million steps by default. Any others say which streams to draw, as for `ConwipLiveEnv`.
+            Without those, the streams are a wide mix of lines.
+
+    Returns:
+        The agent at the end of the run.
+
+    Raises:
+        FileExistsError: The folder holds a run, and neither `resume` nor `overwrite` is set.
+        FileNotFoundError: There is no run to resume, and there are no options for a new one.
+        ValueError: An option is out of range, or differs from that of the resumed run.
+        ImportError: The `train` extra is not installed.
+    """
+    if resume and overwrite:
+        raise ValueError("give resume or overwrite, not both")
+    if not (start is None or isinstance(start, LiveAgent)):
+        raise ValueError(f"start must be an agent for the running line, such as the one called live, not {start!r}")
+    _require("agents.training", "train").train_live(Path(out), options, start, resume, overwrite, progress)
     return load(out)
 
 

@@ -18,6 +18,21 @@ def own_method(name: str) -> Callable[..., Any] | None:
         return agents.as_method(name)
     if ":" not in name:
         return None
+    function = _function_called(name)
+    return agents.as_method(function) if _takes_a_mask(function) else function
+
+
+def own_policy(name: str) -> Callable[..., Any] | None:
+    """A policy for the running line, given as `module:function`; `None` for any other name."""
+    if name.lower().endswith(".zip"):
+        raise ValueError(
+            f"{name} does not record the options of the running line that it was trained on; save its policy with "
+            "agents.LiveAgent.from_policy(model.policy).save(FOLDER) and name agent:FOLDER"
+        )
+    return _function_called(name) if ":" in name else None
+
+
+def _function_called(name: str) -> Callable[..., Any]:
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
     try:
@@ -26,7 +41,7 @@ def own_method(name: str) -> Callable[..., Any] | None:
         raise ValueError(f"cannot load {name} as module:function: {error}") from None
     if not callable(function):
         raise ValueError(f"{name} is no function")
-    return agents.as_method(function) if _takes_a_mask(function) else function
+    return function
 
 
 def _takes_a_mask(function: Callable[..., Any]) -> bool:

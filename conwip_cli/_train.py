@@ -15,6 +15,8 @@ from conwip_gym.generators import FAMILIES
 from conwip_gym.io import accepted
 from conwip_gym.model import OBJECTIVES
 
+_NOT_LIVE = ("refine", "guide", "specialists", "release", "tardiness_factor", "due_range", "lines")
+
 
 def _size(name: str, text: str | None) -> tuple[int, int] | None:
     if text is None:
@@ -44,7 +46,7 @@ def _own_lines(paths: list[Path] | None, files: FileOptions, objective: str | No
     return lines
 
 
-def _start_agent(name: str | None) -> agents.Agent | None:
+def _start_agent(name: str | None) -> Any:
     if name is None:
         return None
     if re.match(r"\d{4}-\d\d-\d\d", name) and not Path(name).exists():
@@ -52,6 +54,20 @@ def _start_agent(name: str | None) -> agents.Agent | None:
             f"--start names the agent to fine-tune, and there is none at {name}; for a date, pass --start-date"
         )
     return agents.load(name)
+
+
+def _train_live(out: Path, given: dict[str, Any], start: Any, resume: bool, overwrite: bool) -> None:
+    for name in given.keys() & set(_NOT_LIVE):
+        raise ValueError(f"--{name.replace('_', '-')} is not for the running line")
+    options = {{"jobs": "orders", "generator": "family"}.get(name, name): value for name, value in given.items()}
+    try:
+        agent = agents.train_live(out, resume=resume, overwrite=overwrite, progress=True, start=start, **options)
+    except KeyboardInterrupt:
+        say(f"Stopped. To go on: conwip train --out {out} --resume")
+        raise
+    score = agent.info["validation"]["vs_atcs"]
+    print(f"The agent is in {out}. On held-out streams it is {score:+.1f}% on atcs; below zero is better.")
+    print(f"Its learning curve is in {out / 'learning-curve.png'}.")
 
 
 @with_file_options
@@ -97,10 +113,15 @@ def train(
     threads: Annotated[
         int | None, Option(help="Threads for torch, and processes for the Q-network; 1 by default.")
     ] = None,
-    start: Annotated[str | None, Option(help="Fine-tune a saved agent, or the one called shipped or first.")] = None,
+    start: Annotated[
+        str | None, Option(help="Fine-tune a saved agent, or the one called shipped, first or live.")
+    ] = None,
     lines: Annotated[
         list[Path] | None, Option(help="Train on the instances in this file or folder; repeat it for more.")
     ] = None,
+    live: Annotated[bool, Option("--live", help="Train a release policy for the running line.")] = False,
+    utilization: Annotated[float | None, Option(help="With --live, the share of the capacity that arrives.")] = None,
+    cv: Annotated[float | None, Option(help="With --live, times vary by this share of their mean.")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's checkpoint, with its settings.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the run in the folder.")] = False,
     *,
@@ -119,6 +140,12 @@ def train(
     settings |= {"specialists": specialists or None}
     given = {name: value for name, value in settings.items() if value is not None}
     first, own = _start_agent(start), _own_lines(lines, files, objective)
+    chance = {name: value for name, value in (("utilization", utilization), ("cv", cv)) if value is not None}
+    if live or (resume and (out / "live-settings.json").exists()):
+        _train_live(out, given | chance | ({"lines": own} if own else {}), first, resume, overwrite)
+        return
+    if chance:
+        raise ValueError("--utilization and --cv are for the running line, so they need --live")
     try:
         agent = agents.train(out, resume=resume, overwrite=overwrite, progress=True, start=first, lines=own, **given)
     except KeyboardInterrupt:

@@ -28,9 +28,23 @@ def learning_curve(curve: list[dict[str, Any]]) -> bytes:
             *zip(*points, strict=True), "o-", markersize=4, color=colour, label=None if stage in labelled else label
         )
         labelled.add(stage)
-    axes.set(
-        title="One pass on held-out lines", xlabel="Seconds of training", ylabel="% above CONWIP-NEH; lower is better"
-    )
+    return _as_png(figure, "One pass on held-out lines", "CONWIP-NEH")
+
+
+def live_learning_curve(curve: list[dict[str, Any]]) -> bytes:
+    """The same for a run on the running line."""
+    figure = Figure((7, 4), layout="constrained")
+    axes = figure.subplots()
+    axes.axhline(0, color="#999999", linestyle="--", linewidth=1, label="atcs")
+    label, colour = STAGES["ppo"]
+    seconds, scores = ([row[name] for row in curve] for name in ("seconds", "vs_atcs"))
+    axes.plot(seconds, scores, "o-", markersize=4, color=colour, label=label)
+    return _as_png(figure, "Held-out streams", "atcs")
+
+
+def _as_png(figure: Figure, title: str, rival: str) -> bytes:
+    (axes,) = figure.axes
+    axes.set(title=title, xlabel="Seconds of training", ylabel=f"% above {rival}; lower is better")
     axes.set_xlim(left=0)
     axes.grid(alpha=0.3)
     axes.legend()

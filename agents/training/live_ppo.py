@@ -5,7 +5,6 @@ environments meets the same stream, and each member's advantage is measured agai
 This is the input-dependent baseline of Mao et al. (2019). The members stay in step because they may not wait.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from agents.adapters import ConwipLiveVecEnv, SequencerPolicy
 
 ENVIRONMENTS, GROUP, STEPS = 256, 8, 48
 _BATCH, _EPOCHS = 1024, 2
-_GAMMA, _LAMBDA = 0.99, 0.9
+_GAMMA, _LAMBDA = 0.99, 0.95
 _LEAST_SPREAD = 0.3  # Of a group's advantages, in normalised cost. A calmer group's are not scaled up any further.
 _EQUALISING = 0.7  # At 1 every group would count alike, and at 0 by its cost.
 
@@ -35,8 +34,8 @@ class _GroupBaseline(BaseCallback):
 
 
 class LivePPO:
-    def __init__(self, generator: Callable[[np.random.Generator], Any], hidden: int, seed: int, device: str) -> None:
-        envs = ConwipLiveVecEnv(ENVIRONMENTS, group=GROUP, generator=generator, may_wait=False, normalize=True)
+    def __init__(self, options: dict[str, Any], hidden: int, seed: int, device: str) -> None:
+        envs = ConwipLiveVecEnv(ENVIRONMENTS, group=GROUP, may_wait=False, normalize=True, **options)
         self._learning_rate, self._seeded = 0.0, False
         self.model = MaskablePPO(
             SequencerPolicy,

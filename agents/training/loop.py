@@ -1,8 +1,7 @@
 """A training run, top to bottom: MaskablePPO, REINFORCE, then Q-learning, with validations and checkpoints."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, cast
@@ -21,6 +20,7 @@ from agents.network.q_network import NETWORK_NAMES, QNetwork
 from agents.network.scorer import Scorer
 from agents.training.best_agent import BestAgent
 from agents.training.curve import STAGES
+from agents.training.devices import check_device, torch_threads
 from agents.training.inputs import Inputs
 from agents.training.ppo import PPOStage
 from agents.training.q_stage import QStage, first_networks
@@ -153,8 +153,8 @@ def train(
     path: Path, given: dict[str, Any], start: Agent | None, lines: Any, resume: bool, overwrite: bool, progress: bool
 ) -> None:
     settings, inputs = what_to_run(path, given, Inputs.of(start, lines), resume)
-    _check_device(settings.device)
-    with claim(path, settings, inputs, resume, overwrite) as folder, _torch_threads(settings.threads):
+    check_device(settings.device)
+    with claim(path, settings, inputs, resume, overwrite) as folder, torch_threads(settings.threads):
         run, stop = _Run(folder, settings, inputs), threading.Event()
         if folder.checkpoint:
             run.restore(folder.checkpoint)
@@ -190,20 +190,3 @@ def _loop(run: _Run, bar: Progress, stop: threading.Event) -> None:
 
 def _arrays(state: dict[str, torch.Tensor]) -> dict[str, Array]:
     return {name: tensor.cpu().numpy() for name, tensor in state.items()}
-
-
-def _check_device(device: str) -> None:
-    try:
-        torch.zeros(1, device="cpu" if device == "auto" else device).cpu()
-    except (RuntimeError, AssertionError, ImportError) as error:
-        raise ValueError(f"torch cannot use the device {device!r}: {str(error).splitlines()[0]}") from None
-
-
-@contextmanager
-def _torch_threads(count: int) -> Iterator[None]:
-    before = torch.get_num_threads()
-    torch.set_num_threads(count)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)

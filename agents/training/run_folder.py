@@ -25,8 +25,8 @@ from conwip_gym.support import check_format, exclusive, write_atomically
 # the user's, 3 has the later settings, or lines or a start with further fields, and 4 has today's Q-networks.
 FORMAT = Q_FORMAT = 4
 _LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "specialists", "objective", *FIELDS)}
-_SETTINGS, _CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
-_PICTURE = "learning-curve.png"
+_SETTINGS, CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
+PICTURE = "learning-curve.png"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
 
@@ -36,7 +36,7 @@ class RunFolder:
     def __init__(self, path: Path, settings: Settings, inputs: Inputs, resume: bool, overwrite: bool) -> None:
         self._inputs = inputs
         self.path, self._settings = path, json.loads(json.dumps(asdict(settings)))
-        occupied = any((path / name).exists() for name in (MANIFEST, _SETTINGS, _CHECKPOINT, _CURVE, BOARD))
+        occupied = any((path / name).exists() for name in (MANIFEST, _SETTINGS, CHECKPOINT, _CURVE, BOARD))
         if occupied and not (resume or overwrite):
             raise FileExistsError(f"{path} already holds a run; resume it (--resume) or replace it (--overwrite)")
         self.checkpoint = _resume(path, self._settings) if occupied and resume else None  # The one to go on from.
@@ -47,21 +47,15 @@ class RunFolder:
 
     def save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         if self._holds_old_run:
-            (self.path / _CHECKPOINT).unlink(missing_ok=True)
-            (self.path / _PICTURE).unlink(missing_ok=True)
+            (self.path / CHECKPOINT).unlink(missing_ok=True)
+            (self.path / PICTURE).unlink(missing_ok=True)
             shutil.rmtree(self.path / BOARD, ignore_errors=True)
             self._write_settings()
             self._holds_old_run = False
-        buffer, text = io.BytesIO(), io.StringIO()
-        torch.save(checkpoint, buffer)
-        write_atomically(self.path / _CHECKPOINT, buffer.getvalue())
-        writer = csv.DictWriter(text, list(checkpoint["curve"][0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(checkpoint["curve"])
-        write_atomically(self.path / _CURVE, text.getvalue().encode("utf-8"))
+        write_checkpoint(self.path, checkpoint)
 
     def save_picture(self, curve: list[dict[str, Any]]) -> None:
-        write_atomically(self.path / _PICTURE, learning_curve(curve))
+        write_atomically(self.path / PICTURE, learning_curve(curve))
 
     def _write_settings(self) -> None:
         names = self._inputs.save(self.path)
@@ -114,15 +108,28 @@ def _resume(folder: Path, wanted: dict[str, Any]) -> dict[str, Any] | None:
     for name, value in _saved_settings(folder)[0].items():
         if name not in _FREE_TO_CHANGE and wanted.get(name) != value:
             raise ValueError(f"the run in {folder} has {name}={value}, so it cannot resume with {wanted.get(name)}")
-    if not (folder / _CHECKPOINT).exists():
+    if not (folder / CHECKPOINT).exists():
         if (folder / MANIFEST).exists():
-            raise ValueError(f"{folder} holds an agent but no {_CHECKPOINT} to resume from")
+            raise ValueError(f"{folder} holds an agent but no {CHECKPOINT} to resume from")
         return None
+    return read_checkpoint(folder, FORMAT)
+
+
+def read_checkpoint(folder: Path, newest_format: int) -> dict[str, Any]:
     try:
-        checkpoint = torch.load(folder / _CHECKPOINT, map_location="cpu", weights_only=True)
+        checkpoint = torch.load(folder / CHECKPOINT, map_location="cpu", weights_only=True)
     except (RuntimeError, OSError, EOFError, KeyError, IndexError, ValueError, pickle.UnpicklingError):
-        raise ValueError(
-            f"{folder / _CHECKPOINT} is damaged, so the run cannot resume; its agent is unharmed"
-        ) from None
-    check_format(folder / _CHECKPOINT, checkpoint.get("format"), FORMAT)
+        raise ValueError(f"{folder / CHECKPOINT} is damaged, so the run cannot resume; its agent is unharmed") from None
+    check_format(folder / CHECKPOINT, checkpoint.get("format"), newest_format)
     return checkpoint
+
+
+def write_checkpoint(folder: Path, checkpoint: dict[str, Any]) -> None:
+    """With its curve as a table beside it."""
+    buffer, text = io.BytesIO(), io.StringIO()
+    torch.save(checkpoint, buffer)
+    write_atomically(folder / CHECKPOINT, buffer.getvalue())
+    writer = csv.DictWriter(text, list(checkpoint["curve"][0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(checkpoint["curve"])
+    write_atomically(folder / _CURVE, text.getvalue().encode("utf-8"))

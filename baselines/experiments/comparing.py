@@ -13,9 +13,12 @@ from baselines.experiments.comparison import Comparison
 from baselines.experiments.execution import Method, Trial, locally, on_cluster
 from baselines.experiments.plans import identities, time_limit_on
 from baselines.experiments.runs import Stored, as_recorded, recording
+from baselines.live import RULES
 from baselines.methods import REGISTRY
 from conwip_gym import Instance, benchmark
+from conwip_gym.datasets import own_conditions
 from conwip_gym.kernels import checked_threads
+from conwip_gym.live import Conditions, with_live_objective
 from conwip_gym.model import checked_instance, describe
 from conwip_gym.support import choice, positive, whole
 
@@ -35,6 +38,7 @@ def compare(
     scheduler: str | None = None,
     progress: Callable[[int, int], object] | None = None,
     threads: int = 1,
+    live: bool | Mapping[str, Any] | None = None,
 ) -> Comparison:
     """Run every method on every instance with every seed, and evaluate each sequence afresh.
 
@@ -52,6 +56,9 @@ def compare(
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
         progress: Called with the number of runs done and the number in all.
         threads: How many a run may use. Above 1, a callable gets it like the limits.
+        live: Run the instances as running lines, as is the default for the set `live`. The methods are then rules and
+            policies as `operate` takes them, there is no budget, and a seed decides the times and the failures. A
+            mapping gives `cv`, `mtbf`, `mttr` and `wip_cost`; a stream of the set `live` has its own by default.
 
     Returns:
         The runs and their statistics. A method that fails on an instance is reported there, and raises nothing.
@@ -60,7 +67,13 @@ def compare(
         ValueError: An argument is out of range, or `out` holds another comparison.
         FileExistsError: Another process is writing `out`.
     """
-    lines, solvers = _labelled_lines(instances), _labelled_methods(methods)
+    is_live = instances == "live" if live is None else live is not False
+    lines, solvers, conditions = _labelled_lines(instances), _labelled_methods(methods, is_live), {}
+    if is_live:
+        if (time_limit, time_factor, iterations, threads) != (None, None, None, 1):
+            raise ValueError("a running line takes no time limit, iterations or threads; each decision runs to its end")
+        lines = {label: with_live_objective(line) for label, line in lines.items()}
+        conditions = {label: _conditions(line, live) for label, line in lines.items()}
     workers = whole("workers", workers, most=_MOST_WORKERS)
     if workers > 1 and scheduler is not None:
         raise ValueError("give workers or scheduler, not both")
@@ -71,7 +84,10 @@ def compare(
     if path is not None:
         solvers = as_recorded(path, solvers)
     with identities(solvers, stored=path is not None) as identified:
-        plan |= {"methods": identified, "instances": {label: describe(line) for label, line in lines.items()}}
+        described = {label: describe(line) for label, line in lines.items()}
+        for label, own in conditions.items():
+            described[label]["live"] = own
+        plan |= {"methods": identified, "instances": described}
         with recording(path, plan, solvers) as (stored, add):
             trials = _missing_trials(stored, lines, solvers)
             total = len(stored.runs) + len(trials)
@@ -81,6 +97,15 @@ def compare(
                     if progress:
                         progress(len(stored.runs), total)
     return Comparison(plan, stored.runs, stored.references)
+
+
+def _conditions(line: Instance, live: bool | Mapping[str, Any] | None) -> dict[str, float]:
+    given = dict(live) if isinstance(live, Mapping) else {}
+    for name in given:
+        choice("condition of a running line", name, Conditions._fields)
+    conditions = own_conditions(line) | given
+    Conditions.of(**conditions)
+    return {name: float(value) for name, value in conditions.items() if value is not None}
 
 
 def _budget(time_limit: float | None, time_factor: float | None, iterations: int | None) -> dict[str, Any]:
@@ -106,10 +131,10 @@ def _missing_trials(stored: Stored, lines: dict[str, Instance], methods: dict[st
     trials = []
     for instance, line in lines.items():
         limits = {"time_limit": time_limit_on(budget, line.jobs, line.machines), "iterations": budget["iterations"]}
-        limits["threads"] = budget.get("threads")
+        limits["threads"], live = budget.get("threads"), stored.plan["instances"][instance].get("live")
         for seed, (label, method) in itertools.product(stored.plan["seeds"], methods.items()):
             if (instance, label, seed) not in done:
-                trials.append(Trial(instance, label, seed, line, method, limits))
+                trials.append(Trial(instance, label, seed, line, method, limits, live))
     return trials
 
 
@@ -121,7 +146,7 @@ def _labelled_lines(instances: str | Iterable[Instance]) -> dict[str, Instance]:
     return {x.name if x.name and uses[x.name] == 1 else f"{x.name}#{i}": x for i, x in enumerate(lines, 1)}
 
 
-def _labelled_methods(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Method]:
+def _labelled_methods(methods: Iterable[Method] | Mapping[str, Method], is_live: bool) -> dict[str, Method]:
     if isinstance(methods, str):
         raise TypeError(f"methods must be a list, such as [{methods!r}]")
     if isinstance(methods, Mapping):
@@ -131,7 +156,10 @@ def _labelled_methods(methods: Iterable[Method] | Mapping[str, Method]) -> dict[
     if not pairs:
         raise ValueError("there are no methods to compare")
     for name, method in pairs:
-        if not callable(method):
+        if is_live:
+            if not (callable(method) or hasattr(method, "predict")):
+                choice("rule", method, RULES)
+        elif not callable(method):
             REGISTRY[choice("method", method, REGISTRY)].load()
         if sum(other == name for other, _ in pairs) > 1:
             raise ValueError(f"two methods are called {name!r}; pass a dict to label them")

@@ -7,11 +7,12 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from baselines.experiments.runs import Run
+from baselines.live import operate
 from baselines.methods import REGISTRY, solve
 from conwip_gym import Instance, cost, makespan
 from conwip_gym.kernels import clock
-from conwip_gym.model import checked_sequence
-from conwip_gym.support import require
+from conwip_gym.model import checked_sequence, describe
+from conwip_gym.support import digest, require
 
 Method = str | Callable[..., Any]
 
@@ -25,6 +26,7 @@ class Trial(NamedTuple):
     line: Instance
     method: Method
     limits: dict[str, Any]  # Keyword arguments of `solve`; `None` for no limit.
+    live: dict[str, Any] | None = None  # On a running line, the keyword arguments of `operate`.
 
     def failed(self, runtime: float, error: str) -> Run:
         return Run(self.instance, self.label, self.seed, None, None, runtime, _versions(), error)
@@ -47,8 +49,25 @@ def _accepted(method: Callable[..., Any], offered: dict[str, Any]) -> dict[str, 
     return {name: value for name, value in offered.items() if value is not None and (takes_any or name in parameters)}
 
 
+def _operate(trial: Trial, conditions: dict[str, Any]) -> Run:
+    started = clock()
+    try:
+        result = operate(trial.line, trial.method, seed=_seed_of(trial), **conditions)
+    except Exception as error:
+        return trial.failed(clock() - started, f"{type(error).__name__}: {error}")
+    found = result.sequence, result.makespan, result.runtime
+    return Run(trial.instance, trial.label, trial.seed, *found, _versions(), cost=result.cost)
+
+
+def _seed_of(trial: Trial) -> int:
+    """Streams that shared a seed would share their random times too, and so be no independent observations."""
+    return int(digest(f"{trial.seed} {describe(trial.line)['matrix']}"), 16)
+
+
 def _execute(trial: Trial) -> Run:
     """Every method, ours or a user's, is called and timed in this one way."""
+    if trial.live is not None:
+        return _operate(trial, trial.live)
     method = trial.method
     if isinstance(method, str):
         REGISTRY[method].load()

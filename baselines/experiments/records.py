@@ -25,7 +25,7 @@ def update_records(results: Iterable[str | os.PathLike[str]], file: Path) -> dic
         by_matrix[describe(line)["matrix"]].append(line)
     for stored in (read_runs(Path(path)) for path in results):
         for run in stored.runs:
-            if run.sequence is None:
+            if run.sequence is None or "live" in stored.plan["instances"][run.instance]:
                 continue
             # A sequence found for one card count may also be the best for another on the same matrix.
             described = without_spare_cards(stored.plan["instances"][run.instance])

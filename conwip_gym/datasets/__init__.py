@@ -1,6 +1,7 @@
 """The benchmark sets and their best-known values."""
 
 from conwip_gym.datasets.arrivals import Arrivals
+from conwip_gym.datasets.live_set import LIVE_LINES, own_conditions
 from conwip_gym.datasets.recipes import Drawn, Recipe, draw_fields
 from conwip_gym.datasets.records import (
     SHIPPED_RECORDS,
@@ -18,6 +19,7 @@ from conwip_gym.datasets.sets import RECORDED_SETS, SETS, benchmark, bundled
 from conwip_gym.datasets.station_recipes import Parallel, StationRecipe
 
 __all__ = [
+    "LIVE_LINES",
     "RECORDED_SETS",
     "SETS",
     "SHIPPED_RECORDS",
@@ -34,6 +36,7 @@ __all__ = [
     "bundled",
     "cost_in",
     "draw_fields",
+    "own_conditions",
     "own_records",
     "read_records",
     "record_of",

@@ -9,14 +9,25 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from conwip_gym.datasets.live_set import LIVE_NAMES, live_instance
 from conwip_gym.datasets.recipes import Recipe
 from conwip_gym.datasets.station_recipes import StationRecipe
 from conwip_gym.model import OPTIONAL_FIELDS, Instance, describe, without_spare_cards
 from conwip_gym.support import Array, choice
 
-# These have records of our own. The others have published values.
+# These have records of our own. The running lines have none, and the others have published values.
 RECORDED_SETS = ("paper", "taillard-conwip", "flow-time", "tardiness", "setups", "stations")
-SETS = ("paper", "taillard", "taillard-conwip", "flow-time", "tardiness", "setups", "taillard-flow-time", "stations")
+SETS = (
+    "paper",
+    "taillard",
+    "taillard-conwip",
+    "flow-time",
+    "tardiness",
+    "setups",
+    "taillard-flow-time",
+    "stations",
+    "live",
+)
 DATA = Path(__file__).parent / "data"
 _PAPER_CARDS = {
     (10, 10): (5, 8),
@@ -137,6 +148,8 @@ def _sets() -> dict[str, dict[str, Entry]]:
 
 
 def bundled(name: str) -> Instance | None:
+    if name in LIVE_NAMES:
+        return live_instance(name)
     entry = next((entries[name] for entries in _sets().values() if name in entries), None)
     return None if entry is None else entry.instance(name)
 
@@ -150,6 +163,7 @@ def benchmark(name: str) -> list[Instance]:
     - `flow-time`, `tardiness`, `setups`: 36 lines each, of 20 to 100 jobs and with cards.
     - `taillard-flow-time`: Taillard's 120 under the total flow time, with no card limit.
     - `stations`: 36 lines with parallel machines and cards. Some have a delay, stops, jobs in the line or set-ups.
+    - `live`: 30 streams of orders for each of eight running lines. `compare` knows their variability and breakdowns.
 
     Args:
         name: The set.
@@ -160,7 +174,9 @@ def benchmark(name: str) -> list[Instance]:
     Raises:
         ValueError: There is no such set.
     """
-    entries = _sets()[choice("set", name, SETS)]
+    if choice("set", name, SETS) == "live":
+        return list(map(live_instance, LIVE_NAMES))
+    entries = _sets()[name]
     return [entry.instance(label) for label, entry in entries.items()]
 
 

@@ -2,6 +2,7 @@
 
 from conwip_gym.envs.live.playing import play_stream
 from conwip_gym.envs.live.single import ConwipLiveEnv
+from conwip_gym.envs.live.source import LiveSource
 from conwip_gym.envs.live.vector import ConwipLiveVectorEnv
 
-__all__ = ["ConwipLiveEnv", "ConwipLiveVectorEnv", "play_stream"]
+__all__ = ["ConwipLiveEnv", "ConwipLiveVectorEnv", "LiveSource", "play_stream"]
