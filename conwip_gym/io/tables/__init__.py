@@ -2,7 +2,7 @@
 
 from conwip_gym.io.tables.cells import BLANK, Cell, Kind, cell_of
 from conwip_gym.io.tables.changeovers import holds_changeovers
-from conwip_gym.io.tables.columns import Column, Page, Row, decimal_mark, rows_of
+from conwip_gym.io.tables.columns import Column, Page, decimal_mark, rows_of
 from conwip_gym.io.tables.date_cells import dates_in
 from conwip_gym.io.tables.dates import Moment, moments
 from conwip_gym.io.tables.durations import Durations
@@ -30,7 +30,6 @@ __all__ = [
     "Moment",
     "Page",
     "Pages",
-    "Row",
     "are_linked",
     "cell_of",
     "dates_in",

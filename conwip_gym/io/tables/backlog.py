@@ -137,8 +137,11 @@ class Backlog:
 
     def _times_and_quantity(self, row: int, quantity: float, rule: str, adds_setups: bool) -> tuple[list[float], float]:
         """A lot with a time that does not grow with its quantity counts as one piece."""
-        times, is_per_order = self.times[row], [station in self.per_order for station in self._stations]
-        if rule == LOT and quantity and (adds_setups or self.per_order):
+        times = self.times[row]
+        if not (adds_setups or self.per_order):
+            return times, quantity
+        is_per_order = [station in self.per_order for station in self._stations]
+        if rule == LOT and quantity:
             times = [x if fixed else round(x * quantity, 9) for x, fixed in zip(times, is_per_order, strict=True)]
             quantity = 1
         elif quantity and self.per_order:

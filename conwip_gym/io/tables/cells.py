@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 import unicodedata
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ _ERROR = re.compile(r"#[^\W\d][\w/ ]*[!?]|#N/?[AVD]|#{3,}|Err:\d+|[+-]?(nan|inf)
 _DASHES = {"-", "--", "\u2010", "\u2013", "\u2014", "\u2212"}
 
 
-class Kind(Enum):
+class Kind(IntEnum):  # Whose hash, unlike a plain Enum's, costs no Python call for each cell.
     BLANK = auto()
     DASH = auto()
     NUMBER = auto()  # Perhaps with a unit.

@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from conwip_gym.io.limits import check_count
 from conwip_gym.io.tables.cells import BLANK, Cell, Kind, cell_of
 from conwip_gym.io.tables.units import UNSTATED, TimeUnit
 from conwip_gym.io.tables.words import Heading
+
+T = TypeVar("T")
 
 _MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 
@@ -18,10 +20,7 @@ _MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 class Row(NamedTuple):
     number: int  # In the file, from 1.
     cells: list[Cell]
-
-    @property
-    def filled(self) -> list[Cell]:
-        return [cell for cell in self.cells if cell.kind is not Kind.BLANK]
+    filled: list[Cell]  # Those that are not blank.
 
     @property
     def is_text(self) -> bool:
@@ -40,10 +39,10 @@ def rows_of(source: Iterable[Sequence[Any]]) -> list[Row]:
     """The rows that are neither empty nor a `# comment`."""
     rows, widest = [], 0
     for number, raw in enumerate(source, 1):
-        row = Row(number, [cell_of(entry) for entry in raw])
-        filled = row.filled
-        if filled and not (len(filled) == 1 and row.cells[0].text.startswith("# ")):
-            rows.append(row)
+        cells = list(map(cell_of, raw))
+        filled = [cell for cell in cells if cell is not BLANK]
+        if filled and not (len(filled) == 1 and cells[0].text.startswith("# ")):
+            rows.append(Row(number, cells, filled))
             widest = max(widest, len(raw))
             check_count(len(rows), widest)
     return rows
@@ -71,10 +70,6 @@ class Column:
     def time_unit(self) -> TimeUnit:
         return self.heading.time_unit.or_else(self.stated_unit)
 
-    @property
-    def unit(self) -> str | None:
-        return self.time_unit.unit
-
     @cached_property
     def kinds(self) -> Counter[Kind]:
         return Counter(cell.kind for cell in self.cells)
@@ -82,6 +77,22 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         return [cell.text for cell in self.cells]
+
+    @cached_property
+    def _first_equal(self) -> list[int]:
+        """For each cell, the index of the first that equals it."""
+        firsts: dict[Cell, int] = {}
+        return [firsts.setdefault(cell, index) for index, cell in enumerate(self.cells)]
+
+    @cached_property
+    def distinct(self) -> list[int]:
+        """The indices of the cells that repeat no earlier one. A long column has few."""
+        return list(dict.fromkeys(self._first_equal))
+
+    def map(self, read: Callable[[int], T]) -> list[T]:
+        """`read(index)` for each cell, computed once for equal cells."""
+        values = {index: read(index) for index in self.distinct}
+        return [values[index] for index in self._first_equal]
 
     @property
     def has_amounts(self) -> bool:
@@ -97,11 +108,14 @@ class Column:
         return f"row {row}, column {column} ({self.label})" if self.label else f"row {row}, column {column}"
 
     def only(self, indices: list[int]) -> "Column":
+        """The cells at these ascending indices."""
+        if len(indices) == len(self.cells):
+            return self  # With all that it has cached.
         return replace(self, cells=[self.cells[i] for i in indices], rows=[self.rows[i] for i in indices])
 
     def amounts(self, mark: str) -> list[float]:
         """Rough values, for judging what the column is: whatever is no amount counts as 0."""
-        return [_rough(cell, mark) for cell in self.cells]
+        return self.map(lambda index: _rough(self.cells[index], mark))
 
     def value(self, index: int, mark: str, if_blank: str) -> float:
         """The number or the seconds in a cell, or an error that says what is wrong with it."""
@@ -156,7 +170,8 @@ def decimal_mark(columns: Iterable[Column], usual: str, strict: bool = True) -> 
     """The `usual` mark goes with the delimiter. The other is taken only where it cannot be a thousands separator."""
     other, doubtful, sure = "," if usual == "." else ".", None, False
     for column in columns:
-        for index, cell in enumerate(column.cells):
+        for index in column.distinct:
+            cell = column.cells[index]
             digits = cell.value if cell.kind is Kind.NUMBER and isinstance(cell.value, str) else ""
             if usual in digits:
                 return other if digits.rfind(other) > digits.rfind(usual) else usual

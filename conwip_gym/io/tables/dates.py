@@ -55,7 +55,7 @@ def _check_amounts(column: Column, filled: list[int], noun: str, durations: Dura
         remarks.doubt(f"{subject} are read as times, but may be dates; if so, format them as dates")
     elif column.kinds[Kind.CLOCK]:
         remarks.doubt(f"{subject} are read as times from the start; for times of day, add the date")
-    elif "d" in (column.heading.unit, column.unit, cells[0].unit) and durations.unit != "d":
+    elif "d" in (column.heading.unit, column.time_unit.unit, cells[0].unit) and durations.unit != "d":
         remarks.doubt(f"{subject} count a day as 24 hours; for working days, write dates (--start-date)")
 
 

@@ -1,11 +1,12 @@
 """Times from cells, all brought to one unit."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.cells import Kind
-from conwip_gym.io.tables.columns import Column
+from conwip_gym.io.tables.columns import Column, T
 from conwip_gym.io.tables.units import TimeUnit, time_unit
 from conwip_gym.model import SECONDS
 
@@ -30,13 +31,14 @@ class Durations:
         """The unit is the one that the columns have. Mixed units, clock times and rates become minutes."""
         probe, found = cls(None, None, mark, unit_column), dict[str | None, str]()
         for column in columns:
-            for index, cell in enumerate(column.cells):
+            for index in range(len(column.cells)) if unit_column else column.distinct:
+                cell = column.cells[index]
                 if cell.is_amount and cell.number(mark):
                     own = probe.stated(column, index)
                     unit = _CLOCK if cell.kind is Kind.CLOCK else _RATE if own.is_rate else own.unit
                     if unit not in found:
                         found[unit] = column.place(index)
-            clocks = [cell.text for cell in column.cells if cell.kind is Kind.CLOCK]
+            clocks = [column.texts[index] for index in column.distinct if column.cells[index].kind is Kind.CLOCK]
             if any(re.match(r"P[0YM]*[1-9]\d*D", text) for text in clocks):
                 remarks.doubt(_WHOLE_DAYS)
             if column.heading.unit == "min" and any(":" in text for text in clocks):
@@ -72,6 +74,15 @@ class Durations:
         if time_unit(text).unit is None:
             raise ValueError(f"{self.unit_column.place(index)}: {text[:40]!r} is no unit of time")
         return own.or_else(time_unit(text))
+
+    def each(self, column: Column, read: Callable[[Column, int], T]) -> list[T]:
+        """What a method such as `time` gives for each cell. Equal cells give the same, unless each row has a unit."""
+        if self.unit_column is None:
+            return column.map(lambda index: read(column, index))
+        return [read(column, index) for index in range(len(column.cells))]
+
+    def setup(self, column: Column, index: int) -> float:
+        return 0 if column.cells[index].kind is Kind.BLANK else self.time(column, index)
 
     def time(self, column: Column, index: int, if_blank: str = "write 0 or a dash for no work") -> float:
         cell = column.cells[index]

@@ -70,10 +70,10 @@ def without_line_family(rows: list[Row], facts: LineFacts) -> list[Row]:
     """The rows but a remark such as `Current family: red`, in one cell or in two."""
     kept = []
     for row in rows:
-        texts = [cell.text for cell in row.cells if cell.text]
-        if len(texts) > 2:
+        if len(row.filled) > 2:
             kept.append(row)
             continue
+        texts = [cell.text for cell in row.filled]
         if len(texts) == 1:
             texts = [text.strip() for text in re.split("[:\uff1a]", texts[0], maxsplit=1)]
         is_beside = len(row.filled) == 1 or any(row.cells[at : at + 2] == row.filled for at in range(3))

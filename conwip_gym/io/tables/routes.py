@@ -20,11 +20,23 @@ class Routes:
     jobs: list[str]
     machines: list[str]  # In the order of the line.
     rows: list[dict[str, list[int]]]  # For each job, the indices of its rows on each machine, in the route's order.
+    machine_of_row: list[str]
+
+    def totals(self, values: list[float], skipped: set[int]) -> list[list[float]]:
+        """By job and machine, the sum of the values of those rows that are not skipped."""
+
+        def total(visit: list[int]) -> float:
+            parts = [values[row] for row in visit if row not in skipped]
+            return parts[0] if len(parts) == 1 else round(sum(parts), 12)
+
+        return [[total(route.get(machine, [])) for machine in self.machines] for route in self.rows]
 
 
 def job_of_each_row(names: list[Column], stations: Column, steps: list[Column]) -> list[str]:
     """Jobs are told apart by as few of the `names` as it takes."""
     labels = _job_labels(names, stations)
+    if len(labels) == 1:
+        return labels[0]
     operations = list(zip(stations.texts, *(step.texts for step in steps), strict=True))
     candidates = [[" ".join(parts) for parts in zip(*labels[: n + 1], strict=True)] for n in range(len(labels))]
     return max(candidates, key=lambda jobs: len(set(zip(jobs, operations, strict=True))))
@@ -54,7 +66,7 @@ def _filled_down(column: Column) -> list[str]:
 
 
 def routes_of(jobs: list[str], by_role: dict[str, list[Column]], mark: str, remarks: Remarks) -> Routes:
-    stations = by_role["station"][0]
+    stations, others = by_role["station"][0], by_role.get("skip", [])
     machines = _one_spelling(stations, remarks)
     steps = _step_numbers(by_role.get("step", []), jobs, mark)
     by_job: dict[str, list[int]] = {job: [] for job in jobs}
@@ -62,12 +74,23 @@ def routes_of(jobs: list[str], by_role: dict[str, list[Column]], mark: str, rema
         by_job[jobs[row]].append(row)
     if len(by_job) == len(jobs) > 1 and len(set(machines)) > 1:
         raise ValueError(ONE_MACHINE_EACH)
-    _check_choices(stations, machines, by_role.get("skip", []), remarks)
+    _check_choices(stations, machines, others, remarks)
+
+    step_names = [column.texts for column in others if column.heading.says("step", ("filler", "name"))]
+    members = [column.texts for column in others if column.heading.says("station", ("filler", "name"))]
+
+    def is_one_step(first: int, second: int) -> bool:
+        """Whether two rows have one number, or name one operation on two machines, or two machines of one station."""
+        if steps[first] == steps[second]:
+            return True
+        if machines[first] == machines[second]:
+            return any(texts[first] != texts[second] for texts in members)
+        return any(texts[first] == texts[second] != "" for texts in step_names)
 
     routes: dict[str, dict[str, list[int]]] = {}
     for job, rows in by_job.items():
         for pair in itertools.pairwise(rows):
-            if steps[pair[0]] == steps[pair[1]] or _is_one_step(pair, machines, by_role.get("skip", [])):
+            if is_one_step(*pair):
                 raise ValueError(f"{stations.place(pair[1])}: {_repeated_step(job, pair, machines)}")
         route = routes[job] = {}
         for machine, run in itertools.groupby(rows, machines.__getitem__):
@@ -81,7 +104,7 @@ def routes_of(jobs: list[str], by_role: dict[str, list[Column]], mark: str, rema
     if listed := some_of(merged):
         remarks.note(f"steps in a row on one station are added up: {listed}")
     line = _line_order({job: tuple(route) for job, route in routes.items()}, machines, remarks)
-    return Routes(list(routes), line, list(routes.values()))
+    return Routes(list(routes), line, list(routes.values()), machines)
 
 
 def _one_spelling(stations: Column, remarks: Remarks) -> list[str]:
@@ -101,20 +124,7 @@ def _step_numbers(columns: list[Column], jobs: list[str], mark: str) -> list[flo
     column = max(counts, key=counts.__getitem__, default=None)
     if column is None or (counts[column] == len(set(jobs)) and len(set(column.texts)) > 1):  # It numbers the jobs.
         return list(range(len(jobs)))
-    return [column.value(row, mark, "number that operation") for row in range(len(jobs))]
-
-
-def _is_one_step(pair: tuple[int, int], machines: list[str], others: list[Column]) -> bool:
-    """Whether two rows name one operation on two machines, or two machines of one station."""
-    first, second = pair
-    for column in others:
-        is_same = column.texts[first] == column.texts[second]
-        if machines[first] != machines[second]:
-            if is_same and column.texts[first] and column.heading.says("step", ("filler", "name")):
-                return True
-        elif not is_same and column.heading.says("station", ("filler", "name")):
-            return True
-    return False
+    return column.map(lambda row: column.value(row, mark, "number that operation"))
 
 
 def _repeated_step(job: str, pair: tuple[int, int], machines: list[str]) -> str:

@@ -1,12 +1,13 @@
 """The values in the rows of a table of times, gathered by job."""
 
+import itertools
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from conwip_gym.io.options import LOT, Options
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.backlog import Backlog, Standing
-from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column
 from conwip_gym.io.tables.decisions import role_option
 from conwip_gym.io.tables.durations import Durations
@@ -14,6 +15,7 @@ from conwip_gym.io.tables.fields import fields_of
 from conwip_gym.io.tables.layout import Table
 from conwip_gym.io.tables.routes import Routes, job_of_each_row, routes_of
 from conwip_gym.io.tables.statuses import CANCELLED, CLOSED, FINISHED, OPEN, STARTED, open_rows, states_of
+from conwip_gym.io.tables.units import TimeUnit
 from conwip_gym.io.tables.vocabulary import vocabulary
 
 
@@ -41,39 +43,42 @@ def backlog_of(table: Table, options: Options, remarks: Remarks) -> tuple[Backlo
     return _from_jobs(table, names, durations, fields, remarks), durations
 
 
-def _time(table: Table, column: Column, row: int, durations: Durations) -> float:
-    """That of one piece, where it is stated for a base quantity."""
-    time, base = durations.time(column, row), table.first("base")
-    if base is None or durations.stated(column, row).per in ("piece", "order"):
-        return time
-    pieces = base.value(row, table.mark, "write for how many pieces the time is")
-    if pieces == 0:
-        raise ValueError(f"{base.place(row)} is 0; write for how many pieces the time is")
-    return time / pieces
+def _times(table: Table, column: Column, durations: Durations) -> list[float]:
+    """Those of one piece, where they are stated for a base quantity."""
+    times, base = durations.each(column, durations.time), table.first("base")
+    if base is None:
+        return times
+    for row, stated in enumerate(durations.each(column, durations.stated)):
+        if stated.per not in ("piece", "order"):
+            pieces = base.value(row, table.mark, "write for how many pieces the time is")
+            if pieces == 0:
+                raise ValueError(f"{base.place(row)} is 0; write for how many pieces the time is")
+            times[row] /= pieces
+    return times
 
 
-def _is_per_order(table: Table, column: Column, row: int, durations: Durations) -> bool:
-    per = durations.stated(column, row).per
-    return per == "order" or (per == "batch" and not table.columns("base"))
+def _is_per_order(table: Table, stated: TimeUnit) -> bool:
+    return stated.per == "order" or (stated.per == "batch" and not table.columns("base"))
 
 
-def _setup(column: Column | None, row: int, durations: Durations) -> float:
-    return 0 if column is None or column.cells[row].kind is Kind.BLANK else durations.time(column, row)
+def _by_row(columns: Iterable[list[float]]) -> list[list[float]]:
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def _from_jobs(
     table: Table, names: list[str], durations: Durations, fields: dict[str, list[Any]], remarks: Remarks
 ) -> Backlog:
-    machines, rows = table.columns("machine"), range(table.size)
+    machines = table.columns("machine")
     labels = [column.label for column in machines]
     setups = None
     if table.columns("setup"):
         paired = _paired_setups(machines, table.columns("setup"), remarks)
-        setups = [[_setup(column, row, durations) for column in paired] for row in rows]
+        setups = _by_row(durations.each(column, durations.setup) if column else [0] * table.size for column in paired)
         labels = [_without_run(label) for label in labels]
         table.facts.rename({column.key: label for column, label in zip(machines, labels, strict=True)})
-    times = [[_time(table, column, row, durations) for column in machines] for row in rows]
-    per_order = {label for label, x in zip(labels, machines, strict=True) if _is_per_order(table, x, 0, durations)}
+    times = _by_row(_times(table, column, durations) for column in machines)
+    units = {label: durations.stated(column, 0) for label, column in zip(labels, machines, strict=True)}
+    per_order = {label for label, stated in units.items() if _is_per_order(table, stated)}
     return Backlog(names, labels if all(labels) else None, times, setups, fields, per_order)
 
 
@@ -114,38 +119,38 @@ def _from_operations(
     remarks: Remarks,
 ) -> Backlog:
     column, rows = table.columns("machine")[0], range(table.size)
-    standings = fields.pop("standing", [None] * table.size)
+    standings = fields.pop("standing", None)
     by_job = {role: _one_for_each_job(role, values, routes, remarks) for role, values in fields.items()}
-    by_job["standing"] = [_standing(route, states, standings) for route in routes.rows]
-
-    # A finished operation keeps its time where the order is one job, which has passed it. Further pieces would not.
-    skipped = {row for row in rows if states[row] == CANCELLED}
-    for route, quantity in zip(routes.rows, by_job.get("quantity", [1] * len(routes.rows)), strict=True):
-        for visit in route.values():
-            is_passed = all(states[row] in CLOSED for row in visit) and (quantity == 1 or options.quantity == LOT)
-            skipped.update(row for row in visit if states[row] == FINISHED and not is_passed)
+    skipped: set[int] = set()
+    if standings is not None:
+        by_job["standing"] = [_standing(route, states, standings) for route in routes.rows]
+        skipped = _skipped_rows(routes, states, by_job.get("quantity"), options)
     if skipped:
         remarks.note("cancelled operations take no time, nor do those that are finished for the order's other pieces")
 
-    def by_job_and_machine(values: list[float]) -> list[list[float]]:
-        def total(visit: list[int]) -> float:
-            parts = [values[row] for row in visit if row not in skipped]
-            return parts[0] if len(parts) == 1 else round(sum(parts), 12)
-
-        return [[total(route.get(machine, [])) for machine in routes.machines] for route in routes.rows]
-
-    times, setups = by_job_and_machine([_time(table, column, row, durations) for row in rows]), None
-    if table.columns("setup"):
-        setups = by_job_and_machine([sum(_setup(x, row, durations) for x in table.columns("setup")) for row in rows])
-    station_of = {row: machine for route in routes.rows for machine, visit in route.items() for row in visit}
+    times, setups = routes.totals(_times(table, column, durations), skipped), None
+    if parts := _by_row(durations.each(each, durations.setup) for each in table.columns("setup")):
+        setups = routes.totals([sum(row) for row in parts], skipped)
     for counts in table.columns("machines"):
         for row in rows:
-            table.facts.add_count(station_of[row], counts, row, remarks)
-    per_order = {station_of[row] for row in rows if _is_per_order(table, column, row, durations)}
-    for row in rows if per_order else ():
-        if station_of[row] in per_order and not _is_per_order(table, column, row, durations):
-            raise ValueError(f"{column.place(row)} is per piece, but other times on {station_of[row]} are per order")
+            table.facts.add_count(routes.machine_of_row[row], counts, row, remarks)
+    is_per_order = [_is_per_order(table, stated) for stated in durations.each(column, durations.stated)]
+    per_order = set(itertools.compress(routes.machine_of_row, is_per_order))
+    for row, station in enumerate(routes.machine_of_row):
+        if station in per_order and not is_per_order[row]:
+            raise ValueError(f"{column.place(row)} is per piece, but other times on {station} are per order")
     return Backlog(routes.jobs, routes.machines, times, setups, by_job, per_order)
+
+
+def _skipped_rows(routes: Routes, states: list[str], quantities: list[float] | None, options: Options) -> set[int]:
+    """A finished operation keeps its time where the order is one job, which has passed it. Further pieces would not."""
+    skipped = {row for row, state in enumerate(states) if state == CANCELLED}
+    for job, route in enumerate(routes.rows):
+        is_one_job = quantities is None or quantities[job] == 1 or options.quantity == LOT
+        for visit in route.values():
+            if not (is_one_job and all(states[row] in CLOSED for row in visit)):
+                skipped.update(row for row in visit if states[row] == FINISHED)
+    return skipped
 
 
 def _standing(route: dict[str, list[int]], states: list[str], standings: list[Standing | None]) -> Standing | None:

@@ -25,7 +25,7 @@ def state_of(text: str) -> str | None:
 def ticked_state(column: Column) -> str | None:
     """The state that heads a column of yes and no, such as `Done`."""
     state = meaning_of(column.label, (STARTED, *CLOSED))
-    answers = {text for text in column.texts if fold(text)}
+    answers = {text for text in column.texts if fold(text)} if state else ()
     return state if answers and all(meaning_of(text, ("yes", "no")) for text in answers) else None
 
 

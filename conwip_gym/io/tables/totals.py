@@ -1,6 +1,7 @@
 """Rows that are no jobs: totals, and remarks under the table."""
 
 import math
+import operator
 
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.cells import Kind
@@ -13,12 +14,10 @@ def rows_by_words(columns: list[Column], remarks: Remarks) -> list[int]:
     """The indices of the rows that neither say that they are a total, nor are a lone text under the table."""
     labelled = [column for column in columns[:3] if column.kinds[Kind.TEXT]]
     totals = {text for column in labelled for text in set(column.texts) if _says_total(text)}
-    kept = []
-    for index, row in enumerate(columns[0].rows):
-        if any(column.texts[index] in totals for column in labelled):
-            remarks.note(f"left out: the totals in {_row(columns[0], row)}")
-        else:
-            kept.append(index)
+    left_out = {index for column in labelled for index, text in enumerate(column.texts) if text in totals}
+    for index in sorted(left_out):
+        remarks.note(f"left out: the totals in {_row(columns[0], columns[0].rows[index])}")
+    kept = [index for index in range(len(columns[0].rows)) if index not in left_out]
     while len(kept) > 1 and len(columns) > 2 and _is_lone_text(columns, kept[-1]):
         text, row = columns[0].texts[kept[-1]], columns[0].rows[kept.pop()]
         remarks.doubt(
@@ -63,7 +62,7 @@ def rows_by_sums(machines: list[Column], names: Column | None, mark: str, remark
                 f"{place} is the sum of those before it, but is taken for a job; if it is a total, call it so"
             )
         kept.append(index)
-        whole, part = ([a + b for a, b in zip(sums, row, strict=True)] for sums in (whole, part))
+        whole, part = list(map(operator.add, whole, row)), list(map(operator.add, part, row))
         part_size += 1
     return kept
 

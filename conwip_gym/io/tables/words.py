@@ -11,16 +11,20 @@ _BESIDE_ANY = ("filler", "name", "other", "time")  # As in "customer order due d
 _LONGEST_HEADER = 80
 
 
-def _any_of(*meanings: str) -> str:
-    phrases = {phrase.replace(" ", "") for meaning in meanings for phrase in vocabulary()[meaning]}
-    return f"(?:{'|'.join(sorted(phrases, key=len, reverse=True))})"
-
-
 @cache
-def _whole_header(meaning: str, beside: tuple[str, ...]) -> re.Pattern[str]:
+def _compounds(*meanings: str) -> frozenset[str]:
     """Blanks do not count, so compounds match too: `Auftragsnummer`, `duedate`, `交货日期`."""
-    others = _any_of(meaning, *beside)
-    return re.compile(f"{others}{{0,4}}?{_any_of(meaning)}{others}{{0,4}}")
+    return frozenset(phrase.replace(" ", "") for meaning in meanings for phrase in vocabulary()[meaning])
+
+
+def _splits_into(letters: str, needed: frozenset[str], allowed: frozenset[str]) -> bool:
+    """Whether the letters are a chain of `allowed` words, of which one at least is `needed`."""
+    has_needed = {0: False}  # By the length of each prefix that is such a chain.
+    for start in range(len(letters)):
+        for end in range(start + 1, len(letters) + 1) if start in has_needed else ():
+            if (word := letters[start:end]) in allowed:
+                has_needed[end] = has_needed.get(end) or has_needed[start] or word in needed
+    return has_needed.get(len(letters), False)
 
 
 class Heading:
@@ -36,7 +40,9 @@ class Heading:
     def says(self, meaning: str, beside: tuple[str, ...] = _BESIDE_ANY) -> bool:
         """Whether some of its words have this meaning, and all others one of those `beside`."""
         letters = "".join(word for word in self.words if not word.isdecimal())
-        return len(letters) <= _LONGEST_HEADER and bool(_whole_header(meaning, beside).fullmatch(letters))
+        return len(letters) <= _LONGEST_HEADER and _splits_into(
+            letters, _compounds(meaning), _compounds(meaning, *beside)
+        )
 
     def is_just(self, meaning: str) -> bool:
         return " ".join(self.words) in vocabulary()[meaning]
