@@ -14,7 +14,8 @@ from conwip_gym.io.tables import BLANK, Cell, Column, Heading, Kind, Page, cell_
 from conwip_gym.model import Calendar
 
 _SPELLED_OUT = re.compile(r"[\d\s,./-]*")  # Dates and ranges, right or wrong, rather than the name of a file.
-_DATE_OR_RANGE = re.compile(r"(\d[\d./-]{5,9}\d)(?:\s*\.\.\s*(\d[\d./-]{5,9}\d))?(?:\s+[^\d\s].*)?")
+_DATE = r"\d[\d./-]{5,9}\d"
+_DATE_OR_RANGE = re.compile(rf"({_DATE})(?:\s*(\.\.|[-\u2013]|[^\W\d]+)\s*({_DATE}))?(?:\s+(?!.*{_DATE})\D.*)?")
 
 
 def checked_options(**given: Any) -> Options:
@@ -35,25 +36,30 @@ def checked_options(**given: Any) -> Options:
 
 def _holidays_on(page: Page, order: str | None) -> list[str]:
     """Each date is a holiday, unless a header makes two columns the first and the last day. Names are passed over."""
-    header = list(itertools.takewhile(lambda row: not any(map(_is_like_a_date, row.filled)), page.rows))
+    header = list(itertools.takewhile(lambda row: _is_header(row.filled), page.rows))
     body = page.rows[len(header) :]
     if not body:
         raise ValueError("it has no date; write one such as 2027-12-24 in each row")
-    headings = [Heading(cell.text) for row in header for cell in row.filled]
-    has_last_day = any(heading.says("to") or heading.mentions("until") for heading in headings)
+    has_last_day = any(_means_until(cell.text) for row in header for cell in row.filled)
     entries: list[tuple[int, Cell, Cell]] = []
     for row in body:
         found = [_span(cell) for cell in row.filled if _is_like_a_date(cell)]
         spans = list(filter(None, found))
         if not found or None in found:
             raise ValueError(f"row {row.number} is not like 2027-12-24 or 2027-12-24..2027-12-31")
-        if len(spans) == 2 and has_last_day:
+        between = itertools.takewhile(lambda cell: not _is_like_a_date(cell), row.filled[1:])
+        if len(spans) == 2 and (has_last_day or any(_means_until(cell.text) for cell in between)):
             spans = [(spans[0][0], spans[1][0])]
         elif len(spans) == 2 and len(page.rows) > 1:
             raise ValueError(f"row {row.number} has two dates; if they are a range, head them From and Until")
         entries += [(row.number, *span) for span in spans]
     numbers, firsts, lasts = map(list, zip(*entries, strict=True))
     return holidays_between(Column("", firsts, 1, numbers), Column("", lasts, 2, numbers), order, Remarks())
+
+
+def _is_header(cells: list[Cell]) -> bool:
+    """A first row such as `24.-31.12.2027` or `24 Dezember` is a holiday that cannot be read, and no header."""
+    return not any(_is_like_a_date(cell) or re.match(r"\d\d?[. -]", cell.text) for cell in cells)
 
 
 def _is_like_a_date(cell: Cell) -> bool:
@@ -65,7 +71,14 @@ def _span(cell: Cell) -> tuple[Cell, Cell] | None:
     if cell.kind is Kind.DATE:
         return cell, BLANK
     match = _DATE_OR_RANGE.fullmatch(cell.text)
-    return (cell_of(match[1]), cell_of(match[2])) if match else None
+    if match is None or (match[2] and not _means_until(match[2])):
+        return None
+    return cell_of(match[1]), cell_of(match[3])
+
+
+def _means_until(text: str) -> bool:
+    heading = Heading(text)
+    return text in ("..", "-", "\u2013") or heading.says("to") or heading.mentions("until") is not None
 
 
 def plain_dates(column: Column, order: str | None, remarks: Remarks) -> dict[int, datetime.date]:

@@ -28,6 +28,10 @@ def test_holidays_as_dates(file, holidays):
         "# Days off\n2027-03-13 Founders day\n2027-03-20..2027-03-22\n",
         "Date,Name\n2027-03-13,Founders\n2027-03-20..2027-03-22,Spring\n",
         "Feiertag;Von;Bis\nGründung;13.03.2027;\nFrühling;20.03.2027;22.03.2027\n",
+        "2027-03-13\n2027-03-20 - 2027-03-22\n",
+        "Date,Name\n2027-03-13,Founders\n2027-03-20 to 2027-03-22,Spring\n",
+        "Datum;Name\n13.03.2027;Gründung\n20.03.2027 bis 22.03.2027;Frühling\n",
+        "Datum;Name\n13.03.2027;1. Feiertag\n20.03.2027-22.03.2027;Frühling\n",
     ],
 )
 def test_holidays_from_a_file(file, tmp_path, text):
@@ -47,6 +51,8 @@ def test_holidays_from_a_workbook(file, workbook):
         ("2027-03-13\n2027-02-30", "row 2.* is not a date"),
         ("2027-3\n2027-03-13", "row 1 is not like"),
         ("x,y\n2027-03-20,2027-03-22", "head them From and Until"),
+        ("20.-22.03.2027;Spring\n13.03.2027;Founders", "row 1 is not like"),
+        ("Date,Name\n2027-03-20 and 2027-03-22,Spring", "row 2 is not like"),
         ("03/04/2027", "--dates"),
         ("Date", "no date"),
     ],
