@@ -166,6 +166,11 @@ def counts_up(cells: Sequence[Cell]) -> bool:
     )
 
 
+def follows_from(texts: list[str], keys: list[str]) -> bool:
+    """Whether rows with the same key have the same text."""
+    return len(set(zip(keys, texts, strict=True))) == len(set(keys))
+
+
 def decimal_mark(columns: Iterable[Column], usual: str, strict: bool = True) -> str:
     """The `usual` mark goes with the delimiter. The other is taken only where it cannot be a thousands separator."""
     other, doubtful, sure = "," if usual == "." else ".", None, False

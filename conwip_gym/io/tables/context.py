@@ -6,7 +6,7 @@ from statistics import median
 from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column, counts_up
 from conwip_gym.io.tables.decisions import FIELDS, PASS_COLUMNS, Decision, role_option
-from conwip_gym.io.tables.roles import NO_TIME, UNFILLED
+from conwip_gym.io.tables.roles import MAY_BE_MEASURE, NO_TIME, UNFILLED
 from conwip_gym.io.tables.vocabulary import spelling
 
 _LARGEST_RANK = 5
@@ -87,6 +87,10 @@ def _check_machine(decision: Decision, decisions: list[Decision], values: Values
     """Raise a doubt about a column that is taken for a machine only because nothing speaks against it."""
     column, machines = decision.column, _other_machines(decision, decisions)
     heading, own = column.heading, values[column]
+    if decision.reason == MAY_BE_MEASURE and heading.without("measure", "filler") in (
+        x.heading.without() for x in machines
+    ):
+        decision.become("skip", NO_TIME, "machine")  # `Energy Cut` beside `Cut`.
     if decision.other or not column.label or heading.is_numbered_machine or heading.mentions("machine") or heading.unit:
         return
     for role, meaning in (*((role, role) for role in FIELDS), ("skip", "other"), ("skip", "measure")):

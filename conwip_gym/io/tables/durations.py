@@ -36,6 +36,8 @@ class Durations:
                 if cell.is_amount and cell.number(mark):
                     own = probe.stated(column, index)
                     unit = _CLOCK if cell.kind is Kind.CLOCK else _RATE if own.is_rate else own.unit
+                    if own.is_rate and own.unit == "d" != given:
+                        remarks.doubt(_WHOLE_DAYS)
                     if unit not in found:
                         found[unit] = column.place(index)
             clocks = [column.texts[index] for index in column.distinct if column.cells[index].kind is Kind.CLOCK]

@@ -23,6 +23,13 @@ def columns_of(rows: list[Row], options: Options, remarks: Remarks, has_times: b
     header = _header_rows(above, width)
     for row in above[: len(above) - len(header)]:
         remarks.note(f"left out: the title in row {row.number}")
+        for cell in row.filled if has_times else ():
+            stated = Heading(cell.text).time_unit
+            if stated.is_rate or stated.pieces > 1 or (stated.unit and stated.per in ("order", "batch")):
+                remarks.doubt(
+                    f"the title {cell.text[:60]!r} is not read as a unit; if it is one, put it in each machine's "
+                    "header, as in Cut (pcs/h), Cut (min/100 pcs) or Cut (min/order)"
+                )
     if header:
         body = [row for row in body if row.cells != header[-1].cells or not row.is_text]  # Repeated on each page.
     if not body:

@@ -70,8 +70,9 @@ def table_of_times(page: Page, options: Options, remarks: Remarks, has_orders: b
     elif not any(column.label for column in columns):
         _check_first_column(columns[0], options)
         remarks.note("no header; one row a job")
-    about_line = {} if is_long else line_rows(columns)
-    kept = [row for row in rows_by_words(columns, remarks) if row not in about_line]
+    rows = rows_by_words(columns, remarks)
+    about_line = {} if is_long else line_rows(columns, rows, remarks)
+    kept = [row for row in rows if row not in about_line]
     if not kept:
         raise ValueError(NO_TIMES)
     decisions = first_decisions([column.only(kept) for column in columns], options)
@@ -99,8 +100,10 @@ def table_of_orders(page: Page, options: Options, remarks: Remarks) -> Table:
     facts = LineFacts()
     decisions = _order_decisions(page, options, facts, remarks)
     has_quantity = any(each.role == "quantity" for each in decisions)
-    for decision in (each for each in decisions if each.role in ("machine", "setup")):
-        if decision.role == "setup" or decision.column.heading.names_times:
+    for decision in (each for each in decisions if each.role in ("machine", "setup", "base")):
+        if decision.role == "base":
+            remarks.doubt(f"the orders' column {decision.column.key!r} is unused; put it beside the times")
+        elif decision.role == "setup" or decision.column.heading.names_times:
             remarks.doubt(f"the times in the orders' column {decision.column.key!r} are unused; the products' count")
         decision.become("skip", "the times come from the other table", None if has_quantity else "quantity")
     settle_places(decisions, is_long=False)

@@ -1,10 +1,11 @@
 """What a file says of the line itself: how many machines a station has, and the family that it is set up for."""
 
+import itertools
 import re
 from dataclasses import dataclass, field
 
 from conwip_gym.io.remarks import Remarks
-from conwip_gym.io.tables.cells import Kind, cell_of
+from conwip_gym.io.tables.cells import BLANK, Kind
 from conwip_gym.io.tables.columns import Column, Page, Row, plain_columns
 from conwip_gym.io.tables.vocabulary import meaning_of, spelling
 from conwip_gym.io.tables.words import Heading
@@ -86,21 +87,33 @@ def without_line_family(rows: list[Row], facts: LineFacts) -> list[Row]:
 
 def with_line_rows_last(rows: list[Row]) -> list[Row]:
     """Beside the header, a row about the line would pass for a part of it."""
-    top = [row for row in rows[:10] if len(row.filled) > 2]
+    wide = (row for row in rows[:10] if len(row.filled) > 2)
+    top = list(itertools.takewhile(lambda row: row.is_text or _is_about_the_line(row.filled[0].text), wide))
     moved = [row for row in top if _is_about_the_line(row.filled[0].text)]
     has_header = any(row not in moved and row.is_text for row in top)
     return [row for row in rows if row not in moved] + moved if moved and has_header else rows
 
 
-def line_rows(columns: list[Column]) -> dict[int, str]:
-    """By index, the label of each row of a table of jobs that is about the line."""
+def line_rows(columns: list[Column], kept: list[int], remarks: Remarks) -> dict[int, str]:
+    """By index, the label of each row that is about the line. `kept` lists the rows that are no totals."""
     found: dict[int, str] = {}
-    for index in range(len(columns[0].cells)):
-        label = next((column.cells[index] for column in columns[:3] if column.texts[index]), cell_of(""))
+    for row in range(len(columns[0].cells)):
+        label = next((column.cells[row] for column in columns[:3] if column.texts[row]), BLANK)
         if label.kind is not Kind.TEXT or any(map(str.isdecimal, label.text)):
             continue
         if _is_about_the_line(label.text) or (columns[0].turned and Heading(label.text).is_just("quantity")):
-            found[index] = label.text
+            found[row] = label.text
+    jobs = [row for row in kept if row not in found]
+    has_families = any(column.heading.says("family") for column in columns)
+    for row, text in list(found.items()):
+        is_between_jobs = bool(jobs) and jobs[0] < row < jobs[-1]
+        has_times = any(column.cells[row].is_amount for column in columns)
+        if has_times and (is_between_jobs or (says_mounted(Heading(text)) and not has_families)):
+            del found[row]
+            remarks.doubt(
+                f"{text!r} is taken for a job; a row about the line stands before or after the jobs, and the family "
+                "that the line is set up for needs a column Family"
+            )
     return found
 
 
@@ -120,8 +133,13 @@ def read_line_rows(labels: dict[int, str], stations: dict[str, Column], facts: L
             remarks.doubt(f"{label!r} is taken for each station's number of machines; if it is, call it Machines")
     for station, column in stations.items():
         match = _COUNT_IN_HEADER.fullmatch(column.heading.text)
-        if match and (match[4] or spelling(match[3]) in ("x", "\u00d7") or Heading(match[3]).says("station", ())):
+        if match and (match[4] or _names_machines(Heading(match[3]))):
             facts.machines.setdefault(station, int(match[2] or match[4]))
+
+
+def _names_machines(noun: Heading) -> bool:
+    """What follows the number in `Drill (3 machines)` or `Drill (3x)`. A `Wash (3 stage)` is one machine."""
+    return spelling(noun.text) in ("x", "\u00d7") or (noun.says("station", ()) and not noun.says("step", ()))
 
 
 def _station_list(page: Page) -> tuple[Column, Column | None, Column | None] | None:

@@ -7,12 +7,14 @@ from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column
 from conwip_gym.io.tables.decisions import FIELDS, Decision
 from conwip_gym.io.tables.header import UNLABELLED
-from conwip_gym.io.tables.statuses import CLOSED, state_of, ticked_state
-from conwip_gym.io.tables.units import has_other_unit
-from conwip_gym.io.tables.vocabulary import meaning_of, vocabulary
+from conwip_gym.io.tables.statuses import CLOSED, FINISHED, state_of, ticked_state
+from conwip_gym.io.tables.units import has_other_unit, may_be_rate
+from conwip_gym.io.tables.vocabulary import fold, meaning_of, phrase_in
 from conwip_gym.support import choice
 
 NO_TIME = "it measures something other than time"
+MAY_BE_MEASURE = "it may measure something other than time"
+HOLDS_TEXT = "it holds text"
 UNFILLED = "it is an empty column for results"
 
 
@@ -33,6 +35,10 @@ def first_decisions(columns: list[Column], options: Options) -> list[Decision]:
         if options.columns is not None and not decision.given and decision.role == "machine":
             decision = Decision(column, "skip", "it is not among the given machines", given=True)
         decisions.append(decision)
+    quantities = [each for each in decisions if each.role == "quantity"]
+    for decision in quantities if len(quantities) > 1 else ():
+        if not decision.given and decision.column.heading.is_just("money"):
+            decision.become("skip", "another column has the quantity")
     return decisions
 
 
@@ -52,6 +58,8 @@ def _alone(column: Column, first: bool) -> Decision:
         return Decision(column, "machine", "it is numbered like one")
     if heading.says("lot"):
         return Decision(column, "quantity", "its header says so")
+    if heading.says("time", ("filler", "piece")) and not heading.mentions("quantity"):  # `Stückzeit` counts no pieces.
+        return _by_values(column, first)
     for role in (*FIELDS, "total"):
         if heading.says(role, ("filler", "name", "other", "time", "total")):
             return Decision(column, role, "its header says so")
@@ -71,12 +79,21 @@ def _no_time(column: Column, first: bool) -> Decision | None:
         return Decision(column, "skip", UNFILLED) if is_result else None
     if heading.says("quantity") or heading.says("base") or heading.says("lot"):  # These may well be in kg.
         return None
+    if "%" in column.label and heading.says(FINISHED, ("filler",)):
+        return Decision(column, "status", "it says how much is done")
     if has_other_unit(column.label):
         is_throughput = re.search(r"/\s*(h|min)", column.label) and not heading.mentions("measure")
         return Decision(column, "skip", NO_TIME, "machine" if is_throughput else None)
-    is_time = (heading.unit and not heading.time_unit.is_rate) or heading.mentions("time")
-    if first or is_time or not heading.words or meaning_of(heading.words[-1], ("machine",)):  # `Pressure test`
+    # `Speed (pcs/h)` is a rate of work, and `Cost per hour` is none.
+    has_time_unit = heading.unit and (not heading.time_unit.is_rate or phrase_in(fold(column.label), "piece"))
+    if first or has_time_unit or heading.mentions("time") or heading.is_just("machine") or not heading.words:
         return None
+    # In English, the last word says what a thing is: a `Pressure test` is a machine, and an `Oven temperature` is none.
+    if meaning_of(heading.words[-1], ("test",)):
+        return None
+    names_machine = meaning_of(heading.words[-1], ("machine", "station", "unit")) and not heading.mentions("filler")
+    if names_machine and heading.mentions("measure"):
+        return Decision(column, "machine", MAY_BE_MEASURE, "skip") if column.has_amounts else None
     if heading.says("measure", ("filler", "machine", "station", "total", "piece", "name", "setup", "step")):
         return Decision(column, "skip", NO_TIME)
     if column.has_amounts and heading.mentions("measure"):
@@ -97,7 +114,8 @@ def _progress(column: Column) -> Decision | None:
 
 def _by_values(column: Column, first: bool) -> Decision:
     heading, kinds = column.heading, column.kinds
-    hinted = next((role for role in FIELDS if (word := heading.mentions(role)) and not _is_ambiguous(word)), None)
+    hints = ((role, heading.mentions(role)) for role in FIELDS)
+    hinted = next((role for role, word in hints if word and not meaning_of(word, ("ambiguous",))), None)
     if column.is_all(Kind.DATE):
         if hinted in ("due", "release"):
             return Decision(column, str(hinted), "it holds dates, and a word of its header says which")
@@ -107,21 +125,26 @@ def _by_values(column: Column, first: bool) -> Decision:
     if column.has_amounts or kinds[Kind.FAULT] or _has_faulty_times(column) or kinds[Kind.DASH] == len(column.cells):
         if hinted:
             return Decision(column, hinted, f"its header has the word {heading.mentions(hinted)!r}", "machine")
-        if heading.mentions("rate") and not column.time_unit.unit:
-            return Decision(column, "machine", "it may be a rate; if so, add (pcs/h) to its header", "skip")
+        if doubt := _doubt_about_times(column):
+            return Decision(column, "machine", doubt, "skip")
         return Decision(column, "machine", "it holds times")
     if heading.is_just("machine") or (heading.unit and heading.text != column.label):
         return Decision(column, "machine", "its header says so")
     if kinds[Kind.BLANK] == len(column.cells):
         return Decision(column, "skip", "it is empty", "machine")
     states = [state_of(text) for text in set(column.texts) if text]
-    if all(states) and set(states) & set(CLOSED):
+    if all(states) and set(states) & set(CLOSED) and "%" not in "".join(column.texts):
         return Decision(column, "skip", "it holds states such as finished, but its header does not say whose", "status")
-    return Decision(column, "skip", "it holds text")
+    return Decision(column, "skip", HOLDS_TEXT)
 
 
-def _is_ambiguous(word: str) -> bool:
-    return word in vocabulary()["ambiguous"]
+def _doubt_about_times(column: Column) -> str | None:
+    """What its header suggests that a column of numbers is, other than the times of one machine."""
+    if not column.time_unit.unit and (column.heading.mentions("rate") or may_be_rate(column.label)):
+        return "it may be a rate; if so, add (pcs/h) to its header"
+    if phrase_in(fold(column.label), "alternative"):
+        return "every job visits it, since alternative machines are outside the model"
+    return None
 
 
 def _has_faulty_times(column: Column) -> bool:
@@ -168,7 +191,7 @@ def _check_whole_orders(quantity: Decision, times: list[Column], has_orders: boo
         return
     if has_orders:
         quantity.become("quantity", "its header says so, but the times may be for so many pieces", "base")
-    elif all(column.heading.mentions("whole") for column in times):
+    elif all(phrase_in(fold(column.label), "whole") for column in times):
         quantity.become("skip", f"{times[0].key!r} seems to be the time of the whole order", "quantity")
     elif all(column.heading.mentions("span") for column in times):
         quantity.become("quantity", f"{times[0].key!r} is taken per piece, but may be for the whole order", "skip")

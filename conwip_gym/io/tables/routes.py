@@ -3,11 +3,11 @@
 import graphlib
 import itertools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from conwip_gym.io.remarks import Remarks, some_of
-from conwip_gym.io.tables.columns import Column
+from conwip_gym.io.tables.columns import Column, follows_from
 from conwip_gym.io.tables.outside import ALTERNATIVES, ONE_MACHINE_EACH
 from conwip_gym.io.tables.routings import BESIDE
 from conwip_gym.io.tables.vocabulary import spelling
@@ -44,10 +44,9 @@ def job_of_each_row(names: list[Column], stations: Column, steps: list[Column]) 
 
 def _job_labels(names: list[Column], stations: Column) -> list[list[str]]:
     """The columns that can name a job, the finest first: not the row numbers, and not the operations' names."""
-    machines = len(set(stations.texts))
     labels = {column: _filled_down(column) for column in names if column.texts[0] or column is names[0]}
     repeating = {column: texts for column, texts in labels.items() if len(set(texts)) < len(texts)}
-    fitting = [x for x, texts in repeating.items() if len(set(zip(texts, stations.texts, strict=True))) > machines]
+    fitting = [x for x, texts in repeating.items() if not follows_from(texts, stations.texts)]
     specific = [x for x in repeating if x.heading.says("order") or x.heading.says("product")]
     if specific:  # Beside these, a bare `name` or `code` is the operation's.
         fitting = [x for x in fitting if x in specific or x.heading.says("batch")] or specific
@@ -74,6 +73,9 @@ def routes_of(jobs: list[str], by_role: dict[str, list[Column]], mark: str, rema
         by_job[jobs[row]].append(row)
     if len(by_job) == len(jobs) > 1 and len(set(machines)) > 1:
         raise ValueError(ONE_MACHINE_EACH)
+    spellings = Counter(map(spelling, by_job))
+    if twins := some_of(job for job in by_job if spellings[spelling(job)] > 1):
+        remarks.doubt(f"{twins} are taken for different jobs; if they are one, spell it alike in each row")
     _check_choices(stations, machines, others, remarks)
 
     step_names = [column.texts for column in others if column.heading.says("step", ("filler", "name"))]

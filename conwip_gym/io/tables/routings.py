@@ -1,7 +1,8 @@
 """Long tables with a row an operation, as ERP systems export routings: how they are known, and their roles."""
 
-from conwip_gym.io.tables.columns import Column
+from conwip_gym.io.tables.columns import Column, follows_from
 from conwip_gym.io.tables.decisions import Decision
+from conwip_gym.io.tables.roles import HOLDS_TEXT
 from conwip_gym.io.tables.units import time_unit
 
 BESIDE = ("filler", "name", "other")
@@ -32,17 +33,30 @@ def give_routing_roles(decisions: list[Decision]) -> None:
             decision.become("skip", "another column names the station")
     if not any(each.role == "name" for each in decisions):
         _job_column(decisions, station).become("name", "its values repeat, once an operation")
+    _check_numbered_stations(decisions, station)
     _choose_time(decisions)
+
+
+def _check_numbered_stations(decisions: list[Decision], station: Decision) -> None:
+    """An operation's number stands for its machine only as long as no other column tells the operations apart."""
+    if station.given or not (station.column.has_amounts and station.column.heading.says("step", BESIDE)):
+        return
+    steps = station.column.texts
+    jobs = max((each.column.texts for each in decisions if each.role == "name"), key=lambda texts: len(set(texts)))
+    for decision in (each for each in decisions if each.role == "skip" and each.reason == HOLDS_TEXT):
+        if not (follows_from(decision.column.texts, steps) or follows_from(decision.column.texts, jobs)):
+            decision.become("skip", f"the machines go by {station.column.key!r}, but it may name them", "station")
 
 
 def _job_column(decisions: list[Decision], station: Decision) -> Decision:
     """Where no header names the jobs: the first column that repeats, but not in step with the stations."""
     others = [each for each in decisions if each is not station]
-    machines = len(set(station.column.texts))
 
     def may_name_jobs(each: Decision) -> bool:
-        pairs = set(zip(each.column.texts, station.column.texts, strict=True))
-        return each.role in ("skip", "family") and _repeats(each.column) and len(pairs) > machines
+        texts = each.column.texts
+        return (
+            each.role in ("skip", "family") and _repeats(each.column) and not follows_from(texts, station.column.texts)
+        )
 
     return next(filter(may_name_jobs, others), others[0]) if not others[0].column.has_amounts else others[0]
 
@@ -82,8 +96,11 @@ def _station(decisions: list[Decision]) -> Decision | None:
     stations = [each for each in free if each.column.heading.says("station", BESIDE)]
     stations.sort(key=lambda each: each.column.heading.counts_machines and each.column.has_amounts)
     by_word = [each for each in stations if each not in names or len(names) > 1]
-    by_word += [each for each in free if each.column.heading.says("step", BESIDE) and not each.column.has_amounts]
-    by_word += [each for each in free if each.column.heading.says("step", BESIDE)]
+    steps = [each for each in free if each.column.heading.says("step", BESIDE)]
+    areas = [each for each in free if steps and each.column.heading.says("area", BESIDE)]
+    by_word += [each for each in steps if not each.column.has_amounts]
+    by_word += [each for each in areas if not any(follows_from(each.column.texts, x.column.texts) for x in names[:1])]
+    by_word += steps
     by_word = [each for each in by_word if not each.column.heading.is_numbered_machine and any(each.column.texts)]
     has_jobs = bool(by_word) and any(each is not by_word[0] for each in names)
     times = [each.column.heading for each in decisions if each.role == "machine" and each not in by_word]
@@ -93,7 +110,7 @@ def _station(decisions: list[Decision]) -> Decision | None:
     if by_word and len(decisions) == 3 and all(_repeats(each.column) for each in decisions[:2]):
         return by_word[0]
     # In any language: two columns of texts that repeat, but never together, and one column of times.
-    texts = [each for each in free if each.role == "skip" and each.reason == "it holds text" and _repeats(each.column)]
+    texts = [each for each in free if each.role == "skip" and each.reason == HOLDS_TEXT and _repeats(each.column)]
     if len(times) != 1 or not (texts := [each for each in texts if each not in by_word[:1]]):
         return None
     job, station = (texts[0], by_word[0]) if by_word else (next(iter(names), None), texts[0])

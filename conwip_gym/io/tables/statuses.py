@@ -13,18 +13,22 @@ CLOSED = (FINISHED, CANCELLED)
 
 def state_of(text: str) -> str | None:
     """The state that a text names. Only a whole phrase counts, so that `not finished` is never `finished`."""
+    if share := re.fullmatch(r"(100|\d\d?)(?:[.,]0+)? ?%", text):
+        return {0: OPEN, 100: FINISHED}.get(int(share[1]), STARTED)
     phrase = re.sub(r"^\d+ ", "", fold(text))  # As in `90 - Completed`.
     if state := meaning_of(phrase, STATES):
         return state
     codes = text.split()
-    if codes and meaning_of(codes[0], STATES) and all(re.fullmatch(r"[A-Z]{2,4}", code) for code in codes):
+    if codes and meaning_of(codes[0], STATES) and all(code.isupper() and 2 <= len(code) <= 4 for code in codes):
         return max(filter(None, (meaning_of(code, STATES) for code in codes)), key=STATES.index)  # `REL PCNF PRT`
     return None
 
 
 def ticked_state(column: Column) -> str | None:
     """The state that heads a column of yes and no, such as `Done`."""
-    state = meaning_of(column.label, (STARTED, *CLOSED))
+    if column.heading.is_just("status"):  # Under `Progress`, a 1 is 100%.
+        return None
+    state = next((x for x in (STARTED, *CLOSED) if column.heading.says(x, ("filler", "order"))), None)
     answers = {text for text in column.texts if fold(text)} if state else ()
     return state if answers and all(meaning_of(text, ("yes", "no")) for text in answers) else None
 

@@ -45,6 +45,12 @@ def has_other_unit(label: str) -> bool:
     return _OTHER_UNIT.search(label) is not None
 
 
+def may_be_rate(label: str) -> bool:
+    """Whether a header has brackets that count pieces per something, or something per time: `(pcs/shift)`."""
+    pairs = (_PER.fullmatch(match[1] or match[2] or "") for match in BRACKETS.finditer(label))
+    return any(meaning_of(pair["head"], ("piece",)) or unit_of(pair["tail"]) for pair in pairs if pair)
+
+
 def time_unit(text: str) -> TimeUnit:
     """What a text states that is a unit and nothing else. Any other text states nothing."""
     if _PIECES_AN_HOUR.fullmatch(text):

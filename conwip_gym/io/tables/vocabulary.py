@@ -6,11 +6,13 @@ Most meanings are roles, units or states of an order. These are not:
     ambiguous      may also name a machine
     filler         means nothing by itself
     order, product the names that are known to be of an order, or of a product
+    area           a part of the plant, which is a routing's station if no other column names one
     whole, span    say that a time is for a whole order, or may be
     machines       a number of machines; a `capacity` may be one
     mounted        the family that a machine is set up for; `initial` is the state before any family
     result         what a plan fills in
-    measure        a quantity that is no time
+    measure        a quantity that is no time; a `test` of one is a machine
+    money          a sum of money, if another column is the quantity
     aside          a time of a routing that keeps no machine busy
 """
 
@@ -46,6 +48,13 @@ def vocabulary() -> dict[str, frozenset[str]]:
 def meaning_of(text: str, meanings: tuple[str, ...]) -> str | None:
     """The first of `meanings` that the whole text has."""
     return next((meaning for meaning in meanings if fold(text) in vocabulary()[meaning]), None)
+
+
+def phrase_in(folded: str, meaning: str) -> str | None:
+    """A word or phrase of this meaning within a text that `fold` gave. Chinese has no blanks around its words."""
+    text = f" {folded} "
+    found = (x for x in vocabulary()[meaning] if f" {x} " in text or (not x.isascii() and len(x) > 1 and x in text))
+    return min(found, default=None)
 
 
 def spelling(name: str) -> str:

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 
 from conwip_gym.io.tables.units import BRACKETS, split_unit
-from conwip_gym.io.tables.vocabulary import fold, vocabulary
+from conwip_gym.io.tables.vocabulary import fold, phrase_in, vocabulary
 
 _BESIDE_ANY = ("filler", "name", "other", "time")  # As in "customer order due date".
 _LONGEST_HEADER = 80
@@ -17,14 +17,21 @@ def _compounds(*meanings: str) -> frozenset[str]:
     return frozenset(phrase.replace(" ", "") for meaning in meanings for phrase in vocabulary()[meaning])
 
 
-def _splits_into(letters: str, needed: frozenset[str], allowed: frozenset[str]) -> bool:
-    """Whether the letters are a chain of `allowed` words, of which one at least is `needed`."""
+def _splits_into(words: list[str], needed: frozenset[str], allowed: frozenset[str]) -> bool:
+    """Whether the words' letters are a chain of `allowed` parts, of which one at least is `needed`."""
+    letters = "".join(words)
     has_needed = {0: False}  # By the length of each prefix that is such a chain.
     for start in range(len(letters)):
         for end in range(start + 1, len(letters) + 1) if start in has_needed else ():
-            if (word := letters[start:end]) in allowed:
-                has_needed[end] = has_needed.get(end) or has_needed[start] or word in needed
+            part = letters[start:end]
+            if part in allowed and (part in words or part in needed or not _is_particle(part)):
+                has_needed[end] = has_needed.get(end) or has_needed[start] or part in needed
     return has_needed.get(len(letters), False)
+
+
+def _is_particle(part: str) -> bool:
+    """These are no part of a compound: `Templado` is not `temp la do`."""
+    return len(part) == 2 and part.isascii() and part in vocabulary()["filler"]
 
 
 class Heading:
@@ -39,23 +46,16 @@ class Heading:
 
     def says(self, meaning: str, beside: tuple[str, ...] = _BESIDE_ANY) -> bool:
         """Whether some of its words have this meaning, and all others one of those `beside`."""
-        letters = "".join(word for word in self.words if not word.isdecimal())
-        return len(letters) <= _LONGEST_HEADER and _splits_into(
-            letters, _compounds(meaning), _compounds(meaning, *beside)
-        )
+        words = [word for word in self.words if not word.isdecimal()]
+        is_short = sum(map(len, words)) <= _LONGEST_HEADER
+        return is_short and _splits_into(words, _compounds(meaning), _compounds(meaning, *beside))
 
     def is_just(self, meaning: str) -> bool:
         return " ".join(self.words) in vocabulary()[meaning]
 
     def mentions(self, meaning: str) -> str | None:
         """A word or phrase of this meaning among the others, if there is one."""
-        text = f" {' '.join(self.words)} "
-        found = (
-            x
-            for x in sorted(vocabulary()[meaning])
-            if f" {x} " in text or (not x.isascii() and len(x) > 1 and x in text)
-        )
-        return next(found, None)
+        return phrase_in(" ".join(self.words), meaning)
 
     def without(self, *meanings: str) -> str:
         """The words that have none of these meanings."""
