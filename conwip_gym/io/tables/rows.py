@@ -76,7 +76,12 @@ def _from_jobs(
         setups = _by_row(durations.each(column, durations.setup) if column else [0] * table.size for column in paired)
         labels = [_without_run(label) for label in labels]
         table.facts.rename({column.key: label for column, label in zip(machines, labels, strict=True)})
-    times = _by_row(_times(table, column, durations) for column in machines)
+    try:
+        times = _by_row(_times(table, column, durations) for column in machines)
+    except ValueError:  # Name the fault that a person who reads by rows meets first.
+        for row, column in itertools.product(range(table.size), machines):
+            durations.time(column, row)
+        raise
     units = {label: durations.stated(column, 0) for label, column in zip(labels, machines, strict=True)}
     per_order = {label for label, stated in units.items() if _is_per_order(table, stated)}
     return Backlog(names, labels if all(labels) else None, times, setups, fields, per_order)

@@ -295,3 +295,8 @@ def test_the_family_that_the_line_is_set_up_for(clean, workbook, text, changes, 
     line = clean(workbook({"Orders": text, "Setups": changes}))
     assert (line.times.tolist(), [state[:3] for state in line.machine_states]) == (TIMES, states)
     assert line.setups[1, :, :2].tolist() == [[0, 5], [7, 0], [2, 3]][: line.setups.shape[1]]
+
+
+def test_of_several_faults_the_topmost_is_named(file):
+    with pytest.raises(ValueError, match=r"row 2, column 3 \(Weld\) is blank"):
+        load(file("Order,Cut,Weld,Pack\nA,12,,5\nB,,9,6"))
