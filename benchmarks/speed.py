@@ -102,6 +102,26 @@ def environments() -> Iterator[Row]:
     yield ["1,024 environments, raw", "1,024 CartPole-v1", f"{raw:,.0f} steps/s", raw / poles]
 
 
+def running_line() -> Iterator[Row]:
+    """Eight stations and cards at the default load. Each step releases the oldest order, and resets count."""
+
+    def episodes(orders: int, count: int) -> Callable[[], None]:
+        options = {"machines": 8, "cards": 8, "utilization": 0.9, "cv": 0.25}
+        env = gymnasium.make("ConwipLive-v0", orders=orders, **options)
+
+        def run() -> None:
+            for seed in range(count):
+                env.reset(seed=seed)
+                while not env.step(1)[2]:
+                    pass
+
+        return run
+
+    pole, short, long = medians(single("CartPole-v1"), episodes(600, 20), episodes(6000, 2))
+    yield ["one running line", "CartPole-v1", f"{12_000 / short:,.0f} steps/s", (12_000 / short) / (10_000 / pole)]
+    yield ["    6,000 orders", "the time of 600", f"{long / 2 * 1e3:.0f} ms", 10 * long / short]
+
+
 def by_machine_and_branch() -> Iterator[Row]:
     with one_thread():
         runs = single("Conwip-v0", **SIZE), batch("Conwip-v0", **SIZE, observation="machines")
@@ -344,7 +364,18 @@ def vector_instructions() -> Iterator[Row]:
 
 
 def main() -> None:
-    groups = [environments, by_machine_and_branch, kernels, copies, simulator, scaling, risk, reading, threads]
+    groups = [
+        environments,
+        running_line,
+        by_machine_and_branch,
+        kernels,
+        copies,
+        simulator,
+        scaling,
+        risk,
+        reading,
+        threads,
+    ]
     groups += [time_limits, start_up, first_runs, training_share, vector_instructions]
     rows = [row for group in groups if group.__name__ in sys.argv[1:] or not sys.argv[1:] for row in group()]
     print(baselines.Table("", ["what", "against", "measured", "ratio"], rows).markdown())

@@ -14,7 +14,7 @@ import pytest
 import agents
 import baselines
 import conwip_gym
-from conwip_gym import Calendar, ConwipEnv, ConwipVectorEnv, generate
+from conwip_gym import Calendar, ConwipEnv, ConwipLiveEnv, ConwipLiveVectorEnv, ConwipVectorEnv, generate
 
 LINE = generate(8, 3, 2, seed=0, objective="tardiness", setups=9, release=0.3)
 
@@ -30,8 +30,8 @@ def sequencer_policy():
     return agents.SequencerPolicy(env.observation_space, env.action_space, lambda _: 0.0, hidden=16)
 
 
-def vec_env():
-    envs = agents.ConwipVecEnv(2, instance=LINE)
+def vec_env(kind):
+    envs = kind(2, instance=LINE)
     envs.reset()
     return envs
 
@@ -58,7 +58,15 @@ def cases():
             started(ConwipVectorEnv(2, objective="flow-time", setups=5), two),
             lambda envs: (envs.step(two + 2), envs.envs[0].step(7), envs.reset()),
         ),
-        "ConwipVecEnv": (vec_env(), lambda envs: envs.step(two)),
+        "ConwipVecEnv": (vec_env(agents.ConwipVecEnv), lambda envs: envs.step(two)),
+        "ConwipLiveEnv": (started(ConwipLiveEnv(orders=9, cv=0.3), 1), lambda env: (env.step(1), env.reset())),
+        "ConwipLiveVectorEnv": (
+            started(ConwipLiveVectorEnv(2, orders=9, cv=0.3, group=2), two),
+            lambda envs: (envs.step(two), envs.reset()),
+        ),
+        "ConwipLiveVecEnv": (vec_env(agents.ConwipLiveVecEnv), lambda envs: envs.step(two)),
+        "LiveResult": (baselines.operate(LINE), repr),
+        "LiveAgent": (agents.load("live"), lambda agent: baselines.operate(LINE, agent).sequence),
         "Result": (baselines.solve(LINE), repr),
         "Report": (baselines.report(LINE, baselines.solve(LINE)), str),
         "Comparison": (comparison(), str),

@@ -34,9 +34,9 @@ LIVE_LINES = {
     "plain": _Line(8, 8, Arrivals(92, 800, 2400), {"cv": 0.25}),
     "setups": _Line(8, 8, Arrivals(100, 800, 2400), {"cv": 0.25}, setups=60),
     "setups-variable": _Line(8, 8, Arrivals(108, 800, 2400), {"cv": 0.5}, setups=60),
-    "breakdowns": _Line(8, 10, Arrivals(88, 800, 2400), {"cv": 0.25, "mtbf": 1500, "mttr": 120}),
-    "parallel": _Line(6, 12, Arrivals(66, 1000, 3000), {"cv": 0.25}, parallel=[1, 3, 1, 2, 1, 2]),
-    "parallel-setups": _Line(6, 12, Arrivals(86, 1000, 3000), {"cv": 0.5}, setups=60, parallel=[1, 3, 1, 2, 1, 2]),
+    "breakdowns": _Line(8, 10, Arrivals(92, 800, 2400), {"cv": 0.25, "mtbf": 1500, "mttr": 120}),
+    "parallel": _Line(6, 12, Arrivals(72, 1000, 3000), {"cv": 0.25}, parallel=[1, 3, 1, 2, 1, 2]),
+    "parallel-setups": _Line(6, 12, Arrivals(91, 1000, 3000), {"cv": 0.5}, setups=60, parallel=[1, 3, 1, 2, 1, 2]),
     "flow-shop": _Line(6, None, _WORKLOAD_CONTROL, {}, is_erlang=True, orders=2000),
     "flow-shop-cards": _Line(6, 30, _WORKLOAD_CONTROL, {}, is_erlang=True, orders=2000),
 }

@@ -1,5 +1,6 @@
 import hashlib
 
+import general_oracle
 import numpy as np
 import pytest
 from oracle import value
@@ -36,7 +37,8 @@ def test_every_record_has_its_cost(name):
     for line in benchmark(name):
         sequence = best_known_sequence(line)
         assert sorted(sequence) == list(range(line.jobs))
-        assert value(line, sequence) == cost_in(read_records(SHIPPED_RECORDS)[line.name]) >= best_known(line)
+        its_cost = (general_oracle.value if name == "stations" else value)(line, sequence)
+        assert its_cost == cost_in(read_records(SHIPPED_RECORDS)[line.name]) >= best_known(line)
         assert best_known_bound(line) <= best_known(line)
 
 
@@ -44,6 +46,23 @@ def test_the_wider_sets_never_change():
     sets = [benchmark(name) for name in ("flow-time", "tardiness", "setups")]
     assert [len({line.times.tobytes() for line in lines}) for lines in sets] == [36] * 3
     assert digest(repr([describe(line) for lines in sets for line in lines])) == "6ef8fe13e4171bc6"
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "checksum"), [("stations", 36, "2106f9b8b7c18cd8"), ("live", 240, "fe957551da427b65")]
+)
+def test_the_sets_of_general_and_running_lines_never_change(name, count, checksum):
+    lines = benchmark(name)
+    assert len({line.times.tobytes() for line in lines}) == count
+    assert digest(repr([describe(line) for line in lines])) == checksum
+
+
+def test_the_flow_shop_of_workload_control_has_its_published_parameters():
+    lines = [load(f"live-flow-shop-{number:02}") for number in range(1, 11)]
+    times, allowances = np.array([line.times for line in lines]), np.array([line.due - line.release for line in lines])
+    assert (times.shape[2], times.max() <= 4, times.mean()) == (6, True, pytest.approx(1, abs=0.01))
+    assert np.mean([line.jobs / line.release[-1] for line in lines]) == pytest.approx(0.9, rel=0.02)
+    assert (allowances.min(), allowances.max()) == pytest.approx((30, 45), abs=0.01)
 
 
 def test_a_best_known_value_belongs_to_its_objective_and_fields():
