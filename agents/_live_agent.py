@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from agents._predicting import checked_mask
 from agents.network import MANIFEST, Model, write_agent
 from agents.network.scorer import OF_LIVE, live_scores
+from conwip_gym.envs import allows_waiting
 from conwip_gym.features import live
 from conwip_gym.support import digest
 
@@ -34,18 +35,17 @@ class LiveAgent:
             raise ValueError("these weights are for a known backlog, not for the running line")
 
     @classmethod
-    def from_policy(cls, policy: Any, may_wait: bool = True) -> "LiveAgent":
+    def from_policy(cls, policy: Any) -> "LiveAgent":
         """The agent that a `SequencerPolicy` has learned so far in `ConwipLive-v0`.
 
         Args:
             policy: Such as `model.policy`.
-            may_wait: As in the environment that it was trained in.
 
         Returns:
-            An agent with a copy of its weights.
+            An agent with a copy of its weights. It may wait if the policy could in its environment.
         """
         named = {name: value.cpu().numpy() for name, value in _network_in(policy).state_dict().items()}
-        return cls(named, {"may_wait": may_wait})
+        return cls(named, {"may_wait": allows_waiting(policy.observation_space)})
 
     def copy_to(self, policy: Any) -> None:
         """Load the weights into a `SequencerPolicy` on the running line, to train on.

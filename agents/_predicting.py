@@ -34,7 +34,10 @@ def _checked_parts(observation: Any) -> tuple[dict[str, Array], tuple[int, ...]]
     """With one first axis of episodes; and the shape of the batch as it was given."""
     if not isinstance(observation, Mapping) or not observation.keys() >= set(Observed._fields):
         given = f"a dict of {', '.join(map(str, observation))}" if isinstance(observation, Mapping) else "an array"
-        raise ValueError(f'predict needs the observation of an environment with observation="machines", not {given}')
+        raise ValueError(
+            f'predict needs the observation of an environment with observation="machines", not {given}; '
+            'the agent for the running line is load("live")'
+        )
     parts = {name: np.asarray(observation[name], np.float32) for name in Observed._fields}
     if parts["operations"].ndim < 3 or not parts["operations"].size:
         raise ValueError(f"the observation's operations have the shape {parts['operations'].shape}, which is too small")

@@ -26,7 +26,7 @@ def own_policy(name: str) -> Callable[..., Any] | None:
     """A policy for the running line, given as `module:function`; `None` for any other name."""
     if name.lower().endswith(".zip"):
         raise ValueError(
-            f"{name} does not record the options of the running line that it was trained on; save its policy with "
+            f"a running line takes no zip, such as {name}; save its policy with "
             "agents.LiveAgent.from_policy(model.policy).save(FOLDER) and name agent:FOLDER"
         )
     return _function_called(name) if ":" in name else None

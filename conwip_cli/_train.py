@@ -119,7 +119,14 @@ def train(
     lines: Annotated[
         list[Path] | None, Option(help="Train on the instances in this file or folder; repeat it for more.")
     ] = None,
-    live: Annotated[bool, Option("--live", help="Train a release policy for the running line.")] = False,
+    live: Annotated[
+        bool,
+        Option(
+            "--live",
+            help="Train a release policy for the running line, for 5 million steps by default. It meets a wide mix of "
+            "lines. If you describe the line at all, the rest is 600 jobs, 8 machines, no card limit and tardiness.",
+        ),
+    ] = False,
     utilization: Annotated[float | None, Option(help="With --live, the share of the capacity that arrives.")] = None,
     cv: Annotated[float | None, Option(help="With --live, times vary by this share of their mean.")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's checkpoint, with its settings.")] = False,

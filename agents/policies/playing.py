@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agents._agent import Agent
+from agents._live_agent import LiveAgent
 from agents.policies.batches import Player, batch_sizes, episodes_at_once, play_out, rows_of
 from agents.policies.line_env import LineEnv, line_batch
 from agents.policies.models import ModelPolicy
@@ -38,6 +39,8 @@ class _Method:
                 "an Agent is a method already, as agent.solve; to play it in the environment, give as_method "
                 'agent.predict and observation="machines"'
             )
+        if isinstance(policy, LiveAgent):
+            raise TypeError("a LiveAgent is for the running line; give it to operate, or to compare with live=True")
         is_model = isinstance(policy, str | os.PathLike) or hasattr(policy, "predict")
         if not (is_model or callable(policy)):
             raise TypeError(f"expected a function of an observation and a mask, or a model, not {policy!r}")

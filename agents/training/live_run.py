@@ -2,6 +2,7 @@
 
 import json
 import threading
+import warnings
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,14 +17,14 @@ from agents.network.scorer import checked_hidden
 from agents.training.curve import live_learning_curve
 from agents.training.devices import check_device, torch_threads
 from agents.training.live_ppo import LivePPO
-from agents.training.run_folder import CHECKPOINT, PICTURE, read_checkpoint, write_checkpoint
+from agents.training.run_folder import CHECKPOINT, LIVE_SETTINGS, PICTURE, SETTINGS, read_checkpoint, write_checkpoint
 from baselines.live import run_rule
 from conwip_gym.envs import LiveSource, play_stream
 from conwip_gym.kernels import clock
 from conwip_gym.live import Run, cost_so_far, mean_weight, mixed_stream, pace_of
 from conwip_gym.support import check_format, exclusive, on_interrupt, positive, whole, write_atomically
 
-FORMAT, SETTINGS = 1, "live-settings.json"
+FORMAT = 1
 _DEFAULT_STEPS = 5_000_000
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 _VALIDATION_STREAMS, _VALIDATIONS, _MOST_SECONDS_APART = 48, 20, 300
@@ -89,42 +90,58 @@ def _as_stored(settings: LiveSettings) -> dict[str, Any]:
 
 def _resumed_settings(folder: Path, given: dict[str, Any]) -> LiveSettings:
     try:
-        content = json.loads((folder / SETTINGS).read_bytes())
+        content = json.loads((folder / LIVE_SETTINGS).read_bytes())
         version, saved = content["format"], dict(content["settings"])
         saved["streams"] = {
             name: tuple(x["range"]) if isinstance(x, dict) else x for name, x in saved["streams"].items()
         }
     except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(f"{folder / SETTINGS} is damaged: {error}") from None
-    check_format(folder / SETTINGS, version, FORMAT)
-    for name, value in given.items():
-        if name not in _FREE_TO_CHANGE and value != saved[name]:
-            raise ValueError(f"the run in {folder} has {name}={saved[name]}, so it cannot resume with {value}")
+        raise ValueError(f"{folder / LIVE_SETTINGS} is damaged: {error}") from None
+    check_format(folder / LIVE_SETTINGS, version, FORMAT)
+    given, held = dict(given), saved | saved["streams"]
+    for name, value in (given.pop("streams", {}) | given).items():
+        if name not in _FREE_TO_CHANGE and value != held.get(name):
+            raise ValueError(f"the run in {folder} has {name}={held.get(name)}, so it cannot resume with {value}")
     if given.keys() & {"steps", "time_limit"}:  # A new budget replaces both of the old limits.
         saved |= {"steps": None, "time_limit": None}
     return LiveSettings(**saved | given)
+
+
+def _can_resume(folder: Path, has_options: bool) -> bool:
+    """False if a new run is to begin in the folder."""
+    if (folder / LIVE_SETTINGS).exists() and (folder / CHECKPOINT).exists():
+        return True
+    if (folder / SETTINGS).exists():
+        raise ValueError(f"{folder} holds a run on a known backlog; resume it with train, and without --live")
+    if (folder / MANIFEST).exists():
+        raise ValueError(f"{folder} holds an agent but no {CHECKPOINT} to resume from")
+    if not has_options:
+        raise FileNotFoundError(f"{folder} holds no run to resume: it has no {LIVE_SETTINGS}")
+    warnings.warn(f"{folder} holds no run to resume, so a new run begins there", stacklevel=4)
+    return False
 
 
 def train_live(
     folder: Path, options: dict[str, Any], start: LiveAgent | None, resume: bool, overwrite: bool, progress: bool
 ) -> None:
     own = LiveSettings.__dataclass_fields__
+    options = {name: value.item() if isinstance(value, np.generic) else value for name, value in options.items()}
     given = {name: value for name, value in options.items() if name in own}
     if streams := {name: value for name, value in options.items() if name not in own}:
         given["streams"] = streams
     if start is not None:
         given.setdefault("hidden", start._model.scorer.hidden)
-    resumes = resume and (folder / SETTINGS).exists()
-    if resume and not resumes and not options:
-        raise FileNotFoundError(f"{folder} holds no run on the running line to resume: it has no {SETTINGS}")
+    resumes = resume and _can_resume(folder, bool(options))
     settings = _resumed_settings(folder, given) if resumes else LiveSettings(**given)
     check_device(settings.device)
     folder.mkdir(parents=True, exist_ok=True)
     with exclusive(folder / "run"), torch_threads(settings.threads):
-        if not (resumes or overwrite) and any((folder / name).exists() for name in (MANIFEST, SETTINGS, CHECKPOINT)):
+        if not (resumes or overwrite) and any(
+            (folder / name).exists() for name in (MANIFEST, LIVE_SETTINGS, CHECKPOINT)
+        ):
             raise FileExistsError(f"{folder} already holds a run; resume it (--resume) or replace it (--overwrite)")
         run, stop = _LiveRun(folder, settings), threading.Event()
-        if resumes and (folder / CHECKPOINT).exists():
+        if resumes:
             run.restore()
         elif start is not None:
             start.copy_to(run.policy)
@@ -164,19 +181,20 @@ class _LiveRun:
                 raise KeyboardInterrupt
 
     def _checkpoint(self, steps: int, seconds: float) -> float:
-        score = self._validation.percent_above_atcs(LiveAgent.from_policy(self.policy, may_wait=False))
+        score = self._validation.percent_above_atcs(LiveAgent.from_policy(self.policy))
         self._curve.append({"steps": steps, "seconds": round(seconds, 2), "vs_atcs": round(score, 3)})
         text = json.dumps({"format": FORMAT, "settings": _as_stored(self._settings)}, indent=2)
         state = {"network": self.policy.network.state_dict(), "optimizer": self.policy.optimizer.state_dict()}
+        (self._folder / SETTINGS).unlink(missing_ok=True)  # Of a run on a known backlog that this one replaces.
         write_checkpoint(
             self._folder, {"format": FORMAT, **state, "curve": self._curve, "rng": self._rng.bit_generator.state}
         )
-        write_atomically(self._folder / SETTINGS, f"{text}\n".encode())
+        write_atomically(self._folder / LIVE_SETTINGS, f"{text}\n".encode())
         write_atomically(self._folder / PICTURE, live_learning_curve(self._curve))
         self._save_agent()
         return score
 
     def _save_agent(self) -> None:
-        agent = LiveAgent.from_policy(self.policy, may_wait=False)
+        agent = LiveAgent.from_policy(self.policy)
         agent.info |= {"settings": _as_stored(self._settings), "validation": self._curve[-1]}
         agent.save(self._folder, overwrite=True)

@@ -25,8 +25,8 @@ from conwip_gym.support import check_format, exclusive, write_atomically
 # the user's, 3 has the later settings, or lines or a start with further fields, and 4 has today's Q-networks.
 FORMAT = Q_FORMAT = 4
 _LATER_SETTINGS = {name: getattr(Settings, name) for name in ("guide", "specialists", "objective", *FIELDS)}
-_SETTINGS, CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
-PICTURE = "learning-curve.png"
+SETTINGS, CHECKPOINT, _CURVE, BOARD = "settings.json", "checkpoint.pt", "progress.csv", "tensorboard"
+PICTURE, LIVE_SETTINGS = "learning-curve.png", "live-settings.json"
 _FREE_TO_CHANGE = ("steps", "time_limit", "device", "threads")
 
 
@@ -36,7 +36,7 @@ class RunFolder:
     def __init__(self, path: Path, settings: Settings, inputs: Inputs, resume: bool, overwrite: bool) -> None:
         self._inputs = inputs
         self.path, self._settings = path, json.loads(json.dumps(asdict(settings)))
-        occupied = any((path / name).exists() for name in (MANIFEST, _SETTINGS, CHECKPOINT, _CURVE, BOARD))
+        occupied = any((path / name).exists() for name in (MANIFEST, SETTINGS, CHECKPOINT, _CURVE, BOARD))
         if occupied and not (resume or overwrite):
             raise FileExistsError(f"{path} already holds a run; resume it (--resume) or replace it (--overwrite)")
         self.checkpoint = _resume(path, self._settings) if occupied and resume else None  # The one to go on from.
@@ -49,6 +49,7 @@ class RunFolder:
         if self._holds_old_run:
             (self.path / CHECKPOINT).unlink(missing_ok=True)
             (self.path / PICTURE).unlink(missing_ok=True)
+            (self.path / LIVE_SETTINGS).unlink(missing_ok=True)
             shutil.rmtree(self.path / BOARD, ignore_errors=True)
             self._write_settings()
             self._holds_old_run = False
@@ -66,7 +67,7 @@ class RunFolder:
         if self._settings["guide"] or (self._inputs.start and self._inputs.start._model.q_networks):
             head["format"] = Q_FORMAT
         text = json.dumps({**head, "settings": settings}, indent=2)
-        write_atomically(self.path / _SETTINGS, f"{text}\n".encode())
+        write_atomically(self.path / SETTINGS, f"{text}\n".encode())
 
 
 @contextmanager
@@ -79,7 +80,7 @@ def claim(path: Path, settings: Settings, inputs: Inputs, resume: bool, overwrit
 
 def what_to_run(folder: Path, given: dict[str, Any], inputs: Inputs, resume: bool) -> tuple[Settings, Inputs]:
     """For a resumed run, what is saved under what is given. A new budget replaces both of the old limits."""
-    if resume and (given or inputs.given) and not any((folder / name).exists() for name in (_SETTINGS, MANIFEST)):
+    if resume and (given or inputs.given) and not any((folder / name).exists() for name in (SETTINGS, MANIFEST)):
         warnings.warn(f"{folder} holds no run to resume, so a new run begins there", stacklevel=4)
         resume = False
     if not resume:
@@ -92,9 +93,11 @@ def what_to_run(folder: Path, given: dict[str, Any], inputs: Inputs, resume: boo
 
 def _saved_settings(folder: Path) -> tuple[dict[str, Any], list[str]]:
     """With the names of the saved inputs."""
-    path = folder / _SETTINGS
+    path = folder / SETTINGS
+    if (folder / LIVE_SETTINGS).exists():
+        raise ValueError(f"{folder} holds a run on the running line; resume it with train_live")
     if not path.is_file():
-        raise FileNotFoundError(f"{folder} holds no run to resume: it has no {_SETTINGS}")
+        raise FileNotFoundError(f"{folder} holds no run to resume: it has no {SETTINGS}")
     try:
         saved = json.loads(path.read_bytes())
         version, settings = saved["format"], dict(saved["settings"])

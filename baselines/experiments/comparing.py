@@ -159,6 +159,8 @@ def _labelled_methods(methods: Iterable[Method] | Mapping[str, Method], is_live:
         if is_live:
             if not (callable(method) or hasattr(method, "predict")):
                 choice("rule", method, RULES)
+        elif method in RULES and method not in REGISTRY:
+            raise ValueError(f"{method} is a rule for running lines, so it needs live=True (--live)")
         elif not callable(method):
             REGISTRY[choice("method", method, REGISTRY)].load()
         if sum(other == name for other, _ in pairs) > 1:

@@ -240,6 +240,8 @@ class Comparison:
         worst = np.full_like(best, np.nan)
         for run in self._finished():
             row, cost = self._rows[run.instance], cast(float, run.cost)
+            if "live" in self._plan["instances"][run.instance]:  # Each seed has other times, so only means compare.
+                cost = self.costs[self._cell(run)]
             best[row], worst[row] = np.fmin(best[row], cost), np.fmax(worst[row], cost)
         return best, worst
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baselines.live import rule_fingerprint
 from conwip_gym.legacy import first_name
 from conwip_gym.support import digest
 
@@ -26,8 +27,10 @@ class Fingerprint(NamedTuple):
 
 def fingerprint(method: Any) -> Fingerprint:
     """A name stands for itself, and so does a `fingerprint` attribute. An agent's covers its weights."""
-    if isinstance(method, str) or hasattr(method, "fingerprint"):
-        return Fingerprint(str(getattr(method, "fingerprint", method)))
+    if isinstance(method, str):
+        return Fingerprint(rule_fingerprint(method))
+    if hasattr(method, "fingerprint"):
+        return Fingerprint(str(method.fingerprint))
     reader = _Reader()
     text = f"{getattr(method, '__name__', type(method).__name__)} {reader.read(method)}"
     return Fingerprint(text, tuple(sorted(reader.unread)))

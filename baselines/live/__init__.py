@@ -1,5 +1,5 @@
 """Release rules for the running line, and the front door that runs them."""
 
-from baselines.live.operating import COEFFICIENTS, RULES, LiveResult, operate, run_rule
+from baselines.live.operating import COEFFICIENTS, RULES, LiveResult, operate, rule_fingerprint, run_rule
 
-__all__ = ["COEFFICIENTS", "RULES", "LiveResult", "operate", "run_rule"]
+__all__ = ["COEFFICIENTS", "RULES", "LiveResult", "operate", "rule_fingerprint", "run_rule"]

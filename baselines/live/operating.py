@@ -1,7 +1,7 @@
 """The one front door to the running line."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,10 +13,11 @@ from gymnasium.utils import seeding
 from baselines.core import Result
 from baselines.live import replanning, rules
 from conwip_gym import Instance
-from conwip_gym.envs import play_stream
+from conwip_gym.datasets import own_conditions
+from conwip_gym.envs import allows_waiting, play_stream
 from conwip_gym.kernels import clock, kernel
 from conwip_gym.live import COUNT, Conditions, Run, Stream, cost_so_far, decide, go_on, with_live_objective
-from conwip_gym.support import Array, choice, whole
+from conwip_gym.support import Array, choice, digest, whole
 
 _RULES = {"fcfs": rules.fcfs, "edd": rules.edd, "wspt": rules.wspt, "atcs": rules.atcs, "replan": replanning.replan}
 RULES = tuple(_RULES)
@@ -42,8 +43,8 @@ class LiveResult(Result):
 class _Own(NamedTuple):
     """What a rule has beside the run."""
 
-    coefficients: Array  # (parameters, traits)
-    mean_setup: float
+    coefficients: Array  # (parameters, PREDICTORS)
+    seen: rules.SeenFamilies
     plan: replanning.Plan
 
 
@@ -69,7 +70,7 @@ def run_rule(stream: Stream, name: str, coefficients: Any = None) -> Run:
     """The finished run. `coefficients` replace the tuned ones."""
     run = stream.new_run()
     table = np.array(_coefficients().get(name, [[]]) if coefficients is None else coefficients, np.float64)
-    own = _Own(table, rules.mean_setup_of(run), replanning.Plan.of(run))
+    own = _Own(table, rules.SeenFamilies.of(run), replanning.Plan.of(run))
     while not run.counts[COUNT.is_over]:
         _runner(_RULES[name])(run, own, _DECISIONS_PER_CALL)
     return run
@@ -94,7 +95,7 @@ def operate(
         line: An instance whose release times are the arrivals. If its objective is the makespan, the cost is the
             tardiness if it has due dates, and else the flow time.
         policy: One of `RULES`. Or a function `policy(observation, mask) -> action` for `ConwipLive-v0`, or anything
-            with such a `predict`, as an agent or a MaskablePPO model has.
+            with such a `predict`, as an agent or a MaskablePPO model has. A model may wait if it could in training.
         cv: The coefficient of variation of the gamma-distributed times.
         mtbf: The mean work that a machine does between failures. By default none fails.
         mttr: The mean time of a repair.
@@ -115,16 +116,14 @@ def operate(
     if isinstance(policy, str):
         run, decisions = run_rule(stream, choice("rule", policy, RULES)), line.jobs - len(line.in_line or ())
     else:
-        run, decisions = play_stream(stream, *_as_function(policy, window))
+        run, decisions = _play(stream, policy, window)
     released, finished = stream.times_of(run)
     return LiveResult(
         stream.sequence_of(run),
         makespan=finished.max().item(),
         runtime=clock() - started,
         method=policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__),
-        notes=()
-        if live_line is line
-        else (f"a running line has no makespan, so the cost is the {live_line.objective}",),
+        notes=tuple(_notes(line, live_line, conditions)),
         cost=cost_so_far(run) / stream.scale,
         released=tuple(released.tolist()),
         finished=tuple(finished.tolist()),
@@ -132,15 +131,31 @@ def operate(
     )
 
 
-def _as_function(policy: Any, window: int | None) -> tuple[Callable[[Array, Array], Any], int | None]:
-    """With the window that it needs."""
-    if hasattr(policy, "action_space"):  # A model of Stable-Baselines3.
+def _notes(line: Instance, live_line: Instance, conditions: Conditions) -> Iterator[str]:
+    if live_line is not line:
+        yield f"a running line has no makespan, so the cost is the {live_line.objective}"
+    if (own := own_conditions(line)) and Conditions.of(**own) != conditions:
+        yield f"the set live runs this stream with {', '.join(f'{name}={value}' for name, value in own.items())}"
 
-        def predict(observation: Array, mask: Array) -> Any:
-            return policy.predict(observation, action_masks=mask, deterministic=True)[0]
 
-        return predict, window or int(policy.action_space.n) - 1
-    function = getattr(policy, "predict", policy)
-    if not callable(function):
-        raise TypeError(f"expected a rule's name, a function of an observation and a mask, or a model, not {policy!r}")
-    return function, window
+def _play(stream: Stream, policy: Any, window: int | None) -> tuple[Run, int]:
+    if not hasattr(policy, "action_space"):
+        function = getattr(policy, "predict", policy)
+        if not callable(function):
+            raise TypeError(
+                f"expected a rule's name, a function of an observation and a mask, or a model, not {policy!r}"
+            )
+        return play_stream(stream, function, window)
+    if getattr(getattr(policy, "get_vec_normalize_env", type(None))(), "norm_obs", False):
+        raise ValueError("this model reads normalised observations; give a function that normalises them and calls it")
+
+    def predict(observation: Array, mask: Array) -> Any:
+        return policy.predict(observation, action_masks=mask, deterministic=True)[0]
+
+    may_wait = allows_waiting(policy.observation_space)
+    return play_stream(stream, predict, window or int(policy.action_space.n) - 1, may_wait)
+
+
+def rule_fingerprint(name: str) -> str:
+    """A results file stores it, so that no comparison mixes the runs of differently tuned rules."""
+    return f"{name} {digest(repr(_coefficients()[name]))}" if name in _coefficients() else name

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.live.rules import tuned
+from baselines.live.rules import mean_setup_of, tuned
 from conwip_gym import events
 from conwip_gym.kernels import charge, copy, kernel, move
 from conwip_gym.live import COUNT, NUMBER, Run, expected_line, look_ahead, mean_weight
@@ -38,8 +38,8 @@ class Plan(NamedTuple):
 
 
 @kernel
-def _append(line: Any, state: Array, cards: Array, out: int, position: int, job: int) -> float:
-    """Let a job pass the line with the card for its position, of which `out` are in turn. Returns its charge.
+def _append(line: Any, state: Array, cards: Array, cards_used: int, position: int, job: int) -> float:
+    """Let a job pass the line with the card for its position; `cards_used` take turns. Returns its charge.
 
     Jobs take the machines in the order of the plan, so on parallel machines this is an estimate.
     """
@@ -48,42 +48,42 @@ def _append(line: Any, state: Array, cards: Array, out: int, position: int, job:
         machine, _, _, clock = events.offer(line, state, station, job, clock)
         if machine >= 0:
             events.occupy(line, state, machine, job, clock)
-    cards[position + out] = clock
+    cards[position + cards_used] = clock
     return charge(line.weights[job], line.zero_hours[job], clock)
 
 
 @kernel
 def _cost_from(
-    line: Any, plan: Plan, out: int, changed: int, size: int, price: float, most: float, keep: bool
+    line: Any, plan: Plan, cards_used: int, changed: int, size: int, price: float, most: float, keep: bool
 ) -> float:
     """The cost of the first `size` jobs, which differ from the kept ones from the position `changed`."""
     state, cards, cost = plan.states[MOST_PLANNED + 1], plan.cards[0 if keep else 1], plan.charged[changed]
     copy(plan.states[changed], state)
     if not keep:
-        copy(plan.cards[0, changed : changed + out], cards[changed:])
+        copy(plan.cards[0, changed : changed + cards_used], cards[changed:])
     for position in range(changed, size):
-        cost += _append(line, state, cards, out, position, plan.jobs[position])
+        cost += _append(line, state, cards, cards_used, position, plan.jobs[position])
         if keep:
             copy(state, plan.states[position + 1])
             plan.charged[position + 1] = cost
         elif cost > most:
             return math.inf
-    machines, ends = len(line.prepared_for), 0.0
+    machines, now, ends = len(line.prepared_for), plan.states[0, events.ENTRY], 0.0
     for machine in range(machines):
-        ends += state[events.MACHINES + machine]
-    for card in range(size, size + out):
+        ends += max(state[events.MACHINES + machine], now)
+    for card in range(size, size + cards_used):
         ends += cards[card]
-    return cost + price * (ends / (machines + out) - plan.states[0, events.ENTRY])
+    return cost + price * (ends / (machines + cards_used) - now)
 
 
 @kernel
-def _reinsert(line: Any, plan: Plan, out: int, position: int, size: int, price: float) -> bool:
+def _reinsert(line: Any, plan: Plan, cards_used: int, position: int, size: int, price: float) -> bool:
     """Move the job at `position` to its best place among the first `size`. Returns whether it moved."""
-    least, best = _cost_from(line, plan, out, 0, size, price, math.inf, False), position
+    least, best = _cost_from(line, plan, cards_used, 0, size, price, math.inf, False), position
     move(plan.jobs, position, size - 1)
-    _cost_from(line, plan, out, 0, size - 1, price, math.inf, True)
+    _cost_from(line, plan, cards_used, 0, size - 1, price, math.inf, True)
     for place in range(size - 1, -1, -1):
-        cost = _cost_from(line, plan, out, place, size, price, least, False) if place != position else math.inf
+        cost = _cost_from(line, plan, cards_used, place, size, price, least, False) if place != position else math.inf
         if cost < least:
             least, best = cost, place
         if place:
@@ -97,7 +97,7 @@ def _begin(run: Run, plan: Plan) -> int:
     """Start the plan from the expected state. Returns how many cards take turns in it."""
     look_ahead(run)
     now, active = run.numbers[NUMBER.now], run.counts[COUNT.active]
-    copy(run.outlook[: len(run.past)], plan.states[0])
+    copy(run.expected_state[: len(run.past)], plan.states[0])
     plan.states[0, events.ENTRY] = now
     free = min(run.counts[COUNT.cards] - active, MOST_PLANNED)
     for card in range(free):
@@ -123,19 +123,17 @@ def _most_urgent_outside(run: Run, plan: Plan) -> int:
 
 @kernel
 def replan(run: Run, own: Any) -> int:
-    line, plan, out = expected_line(run), own.plan, _begin(run, own.plan)
-    price, size = tuned(run, own.coefficients[0], own.mean_setup) * mean_weight(run), plan.size[0]
-    steps, stale = 0, 0
-    while stale < size or size < MOST_PLANNED:  # New orders go in first. Then each order is reinserted in turn.
-        job = _most_urgent_outside(run, plan) if size < MOST_PLANNED and not steps else -1
-        if job >= 0:
-            plan.jobs[size], plan.is_planned[job] = job, True
-            size += 1
-        elif stale >= size or steps >= _MOST_PASSES * size:
+    line, plan, cards_used = expected_line(run), own.plan, _begin(run, own.plan)
+    price, size = tuned(run, own.coefficients[0], mean_setup_of(run, own.seen)) * mean_weight(run), plan.size[0]
+    while size < MOST_PLANNED and (job := _most_urgent_outside(run, plan)) >= 0:
+        plan.jobs[size], plan.is_planned[job] = job, True
+        size += 1
+        _reinsert(line, plan, cards_used, size - 1, size, price)
+    unmoved = 0
+    for step in range(_MOST_PASSES * size):
+        unmoved = 0 if _reinsert(line, plan, cards_used, step % size, size, price) else unmoved + 1
+        if unmoved == size:
             break
-        has_moved = _reinsert(line, plan, out, size - 1 if job >= 0 else steps % size, size, price)
-        if job < 0:
-            steps, stale = steps + 1, 0 if has_moved else stale + 1
     job, place = plan.jobs[0], 0
     move(plan.jobs, 0, size - 1)
     plan.size[0] = size - 1

@@ -1,6 +1,6 @@
 """The Gymnasium environments, single and vector."""
 
-from conwip_gym.envs.live import ConwipLiveEnv, ConwipLiveVectorEnv, LiveSource, play_stream
+from conwip_gym.envs.live import ConwipLiveEnv, ConwipLiveVectorEnv, LiveSource, allows_waiting, play_stream
 from conwip_gym.envs.rewards import expected_cost
 from conwip_gym.envs.single import ConwipEnv
 from conwip_gym.envs.vector import ConwipVectorEnv, row_of
@@ -11,6 +11,7 @@ __all__ = [
     "ConwipLiveVectorEnv",
     "ConwipVectorEnv",
     "LiveSource",
+    "allows_waiting",
     "expected_cost",
     "play_stream",
     "row_of",

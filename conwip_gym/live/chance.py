@@ -55,22 +55,22 @@ def _normal(stream: Array) -> float:
 def _gamma(stream: Array, shape: float) -> float:
     """With scale 1, by Marsaglia and Tsang (2000). NumPy's own would let one operation's draws shift all later ones."""
     boost = math.exp(math.log(_uniform(stream)) / shape) if shape < 1 else 1.0
-    third_less = (shape + 1 if shape < 1 else shape) - 1 / 3
+    d = (shape + 1 if shape < 1 else shape) - 1 / 3  # As in their paper.
     while True:
         normal = _normal(stream)
-        root = 1 + normal / math.sqrt(9 * third_less)
+        root = 1 + normal / math.sqrt(9 * d)
         cube = root * root * root
-        if root > 0 and math.log(_uniform(stream)) < normal * normal / 2 + third_less * (1 - cube + math.log(cube)):
-            return boost * third_less * cube
+        if root > 0 and math.log(_uniform(stream)) < normal * normal / 2 + d * (1 - cube + math.log(cube)):
+            return boost * d * cube
 
 
 @kernel
 def _failures(stream: Array, expected: float) -> float:
     if expected > _MANY_FAILURES:
         return max(math.floor(expected + math.sqrt(expected) * _normal(stream) + 0.5), 0.0)
-    count, lives = 0.0, -math.log(_uniform(stream))
-    while lives < expected:
-        count, lives = count + 1, lives - math.log(_uniform(stream))
+    count, uptime = 0.0, -math.log(_uniform(stream))
+    while uptime < expected:
+        count, uptime = count + 1, uptime - math.log(_uniform(stream))
     return count
 
 
@@ -91,8 +91,8 @@ def _draw_times(conditions: Conditions, seeds: Array, stream: Array, times: Arra
 def expected_rest(conditions: Conditions, mean: float, elapsed: float) -> float:
     """How much longer an operation of this mean, repairs included, is expected to take after so long.
 
-    The rest r solves r (r + elapsed - mean) = elapsed * variance / mean. That is exact at the start, for fixed and for
-    exponential times, and for a gamma time that has long overrun.
+    This approximates the mean residual time r by the root of r (r + elapsed - mean) = elapsed * variance / mean.
+    That is exact at the start, for fixed and for exponential times, and for a gamma time that has long overrun.
     """
     down = conditions.mttr / conditions.mtbf
     variance_per_mean = conditions.cv * conditions.cv * mean + 2 * conditions.mttr * down / (1 + down)

@@ -30,8 +30,8 @@ def _admit_arrivals(run: Run) -> None:
         numbers[NUMBER.orders] += 1
         numbers[NUMBER.weight] += run.line.weights[job]
         numbers[NUMBER.allowance] += due - arrival if due < math.inf else 0.0
-        for station in range(run.stations.shape[1]):
-            run.stations[1, station] += run.guesses.means[job, station]
+        for station in range(len(run.machine_counts)):
+            run.arrived_work[station] += run.guesses.means[job, station]
         counts[COUNT.arrived] += 1
 
 
@@ -83,9 +83,9 @@ def go_on(run: Run) -> None:
     """Run the line until a decision is due, or until every order has left."""
     line, state, released = run.line, run.state, run.counts[COUNT.first_waiting]
     is_over, now = released == len(run.arrivals), run.numbers[NUMBER.now]
-    for is_due in range(2):  # First until a card is back, and then until the decision.
+    for leg in range(2):  # First until a card is back, and then until the decision. A loop compiles the call once.
         events.run_on_guesses(line, state, run.arrivals, released, is_over, run.record, run.guesses)
-        if not (is_due or is_over):
+        if leg == 0 and not is_over:
             ready, arrival = max(events.next_opening(line, state), now), run.jobs[run.arrivals[released], JOB.arrival]
             run.counts[COUNT.has_waited] |= arrival > ready
             now = state[events.ENTRY] = _can_begin_at(run, max(ready, arrival))

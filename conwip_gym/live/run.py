@@ -45,7 +45,7 @@ _LIVE_OBJECTIVES = [name for name, objective in OBJECTIVES.items() if objective.
 
 class Run(NamedTuple):
     """Times are in the simulator's ticks, as floats. A policy may read `line.times`, `state` and `record` only through
-    `outlook.py`, since these hold times that have not passed."""
+    `expectation.py`, since these hold times that have not passed."""
 
     line: events.EventLine  # With the true times.
     state: Array  # Of the simulator, which runs ahead of the clock.
@@ -57,11 +57,12 @@ class Run(NamedTuple):
     jobs: Array  # (jobs, JOB)
     arrivals: Array  # (jobs,) the jobs in the order of their release, then the backlog by age, then those to come
     active: Array  # (jobs,) the positions in `arrivals` of the jobs in the line
-    stations: Array  # (2, stations) the machines of each, infinite for a delay; the work that has come for it
+    machine_counts: Array  # (stations,) infinite for a delay
+    arrived_work: Array  # (stations,) the expected times of the orders so far
     mean_setups: Array  # (families, families) over the stations; empty without set-ups
     past: Array  # A simulator's state with each machine's last finish that has passed, and its family then.
-    outlook: Array  # A simulator's state in which the jobs in the line have left, as expected.
-    outlook_record: Array
+    expected_state: Array  # A simulator's state in which the jobs in the line have left, as expected.
+    expected_record: Array
     cards_back: Array  # (jobs,) when they are expected to leave, in rising order
 
 
@@ -105,7 +106,7 @@ class Stream:
         counts[COUNT.first_waiting] = counts[COUNT.active] = in_line
         counts[COUNT.cards], counts[COUNT.has_waited] = min(instance.cards or NO_LIMIT, NO_LIMIT), 1
         counts[COUNT.is_flow_time] = OBJECTIVES[instance.objective].counts_from != "due"
-        record, outlook_record = np.zeros((2, *line.times.shape, len(events.RECORD_NAMES)))
+        record, expected_record = np.zeros((2, *line.times.shape, len(events.RECORD_NAMES)))
         jobs = self._jobs.copy()
         for job, station, _ in instance.in_line or ():
             jobs[job, JOB.station] = station
@@ -121,11 +122,12 @@ class Stream:
             jobs=jobs,
             arrivals=self._arrivals.copy(),
             active=np.arange(instance.jobs),
-            stations=np.array([np.where(machines > 0, machines, np.inf), np.zeros(instance.machines)]),
+            machine_counts=np.where(machines > 0, machines, np.inf),
+            arrived_work=np.zeros(instance.machines),
             mean_setups=line.setups[:, :-1].sum(axis=0) / instance.machines,
             past=past,
-            outlook=np.zeros_like(self._first),
-            outlook_record=outlook_record,
+            expected_state=np.zeros_like(self._first),
+            expected_record=expected_record,
             cards_back=np.zeros(instance.jobs),
         )
 

@@ -24,14 +24,17 @@ def capacity_gap(line: Instance, conditions: Conditions) -> float:
 
     Cards cap the throughput far below that of the machines, so this is simulated. Stops are left out.
     """
-    form, count = event_terms(line), max(_CAPACITY_OPERATIONS // line.machines, _LEAST_CAPACITY_ORDERS)
+    form, means = event_terms(line), conditions.expected(line.times.mean(axis=0))
+    counts = np.diff(form.line.first_machine)
+    busiest = (means[counts > 0] / counts[counts > 0]).max(initial=0.0).item()
+    if line.cards is None and counts.any() and not len(form.line.setups):  # Only the busiest station then counts.
+        return busiest
+    critical_wip = min(means.sum() / busiest if busiest else np.inf, line.cards or line.jobs)
+    count = max(_CAPACITY_OPERATIONS // line.machines, _LEAST_CAPACITY_ORDERS, 16 * int(critical_wip))
     rng = np.random.default_rng(0)
     jobs = np.concatenate([rng.permutation(line.jobs) for _ in range(-(-count // line.jobs))])[:count]
     times = conditions.in_ticks(form.scale).drawn(line.times[jobs] * float(form.scale), 0)
-    counts = np.diff(form.line.first_machine)
-    if line.cards is None and counts.any() and not len(form.line.setups):  # Only the busiest station then counts.
-        return (conditions.expected(line.times.mean(axis=0))[counts > 0] / counts[counts > 0]).max().item()
-    cards = min(line.cards or count, count // 4)
+    cards = min(line.cards or count, count // 4)  # That is at least four times the critical work in progress.
     leaves = np.sort(_leaves(line, jobs, times, cards))
     warm, cooling = int(_WARM_UP_SHARE * count), count - cards
     return (leaves[cooling] - leaves[warm]).item() / (cooling - warm) / form.scale

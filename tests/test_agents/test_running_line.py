@@ -40,7 +40,7 @@ def test_an_agent_acts_as_the_policy_that_it_came_from(may_wait, tmp_path):
     model = MaskablePPO(SequencerPolicy, env, n_steps=64, batch_size=64, n_epochs=2, learning_rate=0.01, seed=0).learn(
         64
     )
-    LiveAgent.from_policy(model.policy, may_wait).save(tmp_path)
+    LiveAgent.from_policy(model.policy).save(tmp_path)
     agent, actions = agents.load(tmp_path), set()
     observation, info = env.reset(seed=0)
     for _ in range(39):
@@ -86,21 +86,28 @@ def test_a_run_trains_resumes_and_keeps_its_settings(tmp_path):
     steps = first.info["validation"]["steps"]
     assert json.loads((tmp_path / "live-settings.json").read_bytes())["format"] == 1
     assert agents.train_live(tmp_path, resume=True, **ONE_UPDATE).fingerprint == first.fingerprint
-    second = agents.train_live(tmp_path, resume=True, steps=2 * steps)
+    second = agents.train_live(tmp_path, resume=True, steps=2 * steps, cards=np.int64(3))
     assert (second.info["validation"]["steps"], second.fingerprint != first.fingerprint) == (2 * steps, True)
     with pytest.raises(FileExistsError, match="already holds a run"):
         agents.train_live(tmp_path, **ONE_UPDATE)
     with pytest.raises(ValueError, match="has hidden=16, so it cannot resume with 32"):
         agents.train_live(tmp_path, resume=True, hidden=32)
+    with pytest.raises(ValueError, match="holds a run on the running line"):
+        agents.train(tmp_path, resume=True)
+    (tmp_path / "checkpoint.pt").unlink()
+    with pytest.raises(ValueError, match="holds an agent but no checkpoint"):
+        agents.train_live(tmp_path, resume=True, steps=3 * steps)
     assert agents.load(tmp_path).fingerprint == second.fingerprint
 
 
 def test_the_two_kinds_of_agent_are_not_taken_for_each_other(tmp_path):
     with pytest.raises(ValueError, match="running line"):
         agents.train_live(tmp_path, start=agents.load())
-    with pytest.raises(ValueError, match="running line"):
+    with pytest.raises(TypeError, match="must be an Agent"):
         agents.train(tmp_path, start=agents.load("live"))
+    with pytest.raises(TypeError, match="running line"):
+        agents.as_method(agents.load("live"))
     with pytest.raises(ValueError, match="running line"):
         agents.method("agent:live")
-    with pytest.raises(ValueError, match="observation"):
+    with pytest.raises(ValueError, match="running line"):
         operate(generate_stream(9, seed=0), agents.load())

@@ -34,11 +34,8 @@ class Settings:
         mask_in_observation: bool | tuple[str, str] = False,
         **source: Any,
     ) -> None:
-        self.window, self.may_wait, self.normalize = (
-            whole("window", window, most=_MOST_WINDOW),
-            bool(may_wait),
-            normalize,
-        )
+        self.window = whole("window", window, most=_MOST_WINDOW)
+        self.may_wait, self.normalize = bool(may_wait), normalize
         self.max_backlog = None if max_backlog is None else whole("max_backlog", max_backlog)
         self.strict = choice("on_invalid", on_invalid, ("next", "raise")) == "raise"
         self.source, self._keys = LiveSource(**source), checked_keys(mask_in_observation)
@@ -51,13 +48,24 @@ class Settings:
         return self._masks.take(shown, axis=0)
 
     def observation_space(self) -> spaces.Space[Any]:
-        space = spaces.Box(-v1.LIMIT, v1.LIMIT, self.shape, np.float32)
+        highest = np.full(self.shape, v1.LIMIT, np.float32)
+        highest[0, live.COLUMN.is_wait] = self.may_wait  # A saved model keeps its space, and with it this option.
+        space = spaces.Box(-v1.LIMIT, highest, self.shape, np.float32)
         if self._keys is None:
             return space
         return spaces.Dict(dict(zip(self._keys, (space, spaces.MultiBinary(self.window + 1)), strict=True)))
 
     def observation(self, rows: Array, mask: Array) -> Any:
         return rows if self._keys is None else dict(zip(self._keys, (rows, mask.astype(np.int8)), strict=True))
+
+
+def allows_waiting(space: Any) -> bool:
+    """The option `may_wait` of the environment that has this observation space."""
+    if len(space.shape or ()) != 2 or space.shape[1] != live.FEATURES:
+        raise ValueError(
+            f"expected the observation space of ConwipLive-v0, with no wrapper that changes it, not {space}"
+        )
+    return bool(space.high[0, live.COLUMN.is_wait] > 0)
 
 
 @kernel

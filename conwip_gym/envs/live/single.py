@@ -19,7 +19,8 @@ OLDEST = 1  # The action that stands in for a masked one.
 class ConwipLiveEnv(gymnasium.Env[Any, Any]):
     """Release orders into a running CONWIP line as they arrive. Only mean times are known in advance.
 
-    A step is due when a card is free, the first station could begin a job, and an order waits.
+    A step is due when a card is free, the first station could begin a job, and an order waits. As on a known
+    backlog, a machine's idle time counts toward its next set-up, even if the order came later.
 
     ## Action Space
     `Discrete(window + 1)`: action 0 waits for the next arrival or the next end of an operation, and action `i`

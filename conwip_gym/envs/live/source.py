@@ -8,7 +8,7 @@ import numpy as np
 
 from conwip_gym.live import Conditions, Stream, generate_stream, with_live_objective
 from conwip_gym.model import Instance, checked_instance
-from conwip_gym.support import choice, whole_range
+from conwip_gym.support import choice, positive, whole_range
 
 _CONDITIONS = ("cv", "mtbf", "mttr", "wip_cost")
 _DRAWING = [name for name in inspect.signature(generate_stream).parameters if name not in ("seed", *_CONDITIONS)]
@@ -54,7 +54,7 @@ class LiveSource:
             name: _between(rng, name, self._options) for name in _RANGES if name in self._options
         }
         if isinstance(options.get("utilization"), tuple | list):
-            options["utilization"] = rng.uniform(*options["utilization"])
+            options["utilization"] = rng.uniform(*_positive_range("utilization", options["utilization"]))
         chance = {name: value for name, value in self._conditions.items() if name != "wip_cost"}
         return generate_stream(**options | changes, **chance, seed=rng)
 
@@ -73,6 +73,13 @@ class LiveSource:
         if "cards" in self._options:
             line = checked_instance(line).with_cards(_between(rng, "cards", self._options))
         return Stream(self._own(line), Conditions.of(**conditions), seed)
+
+
+def _positive_range(name: str, given: Sequence[Any]) -> list[float]:
+    ends = [positive(name, end) for end in given]
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise ValueError(f"{name} must be a number or a (low, high) pair, not {given!r}")
+    return ends
 
 
 def _between(rng: np.random.Generator, name: str, options: dict[str, Any]) -> int:

@@ -1,7 +1,7 @@
 """The columns of a row: 36 of the order, and 24 of the state, as the policy's scorer takes them.
 
-Times on the line are in the pace, the mean time of the orders so far over a station's machines. Times in the backlog
-are in slots, the mean time between two releases. The plan is the backlog by due date, an order a slot.
+Times on the line are in the pace, the mean time of the orders so far divided by a station's machines. Times in the
+backlog are in slots, the mean time between two releases. The plan releases the backlog by due date, one order a slot.
 """
 
 from conwip_gym.features import v1
@@ -23,7 +23,7 @@ _JOB_NAMES = (
     *("margin", "wide_margin"),  # How long before its due date it leaves, on two scales.
     "plan_margin",  # The same at its place in the plan.
     "rank",  # That place, as a share of the backlog.
-    *("gain", "wide_gain"),  # The tardiness that it saves against that place, with little and with much doubt.
+    *("gain", "wide_gain"),  # The tardiness that it saves against that place, smoothed over 1 and over 4 slots.
     *("loss", "wide_loss"),  # The tardiness that it adds to the orders before it in the plan.
     "urgency",  # What a delay of one slot costs it.
     "family_urgency",  # The same, summed over the other waiting orders of its family.

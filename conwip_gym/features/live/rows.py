@@ -65,15 +65,22 @@ def _next_free(line: Any, state: Array, station: int, taken: int, until: float) 
 
 
 @kernel
-def _describe_way(run: Run, line: Any, job: int, pace: float, row: Array, frees: Array) -> float:
-    """Send the order down the expected line, and an order of mean times after it. Returns its finish."""
-    state, stations, now = run.outlook, line.times.shape[1], run.numbers[NUMBER.now]
+def _describe_way(run: Run, line: Any, job: int, pace: float, row: Array, frees: Array) -> tuple[float, float]:
+    """Send the order down the expected line, and an order of mean times after it.
+
+    Returns its finish, and its work as a share of the mean.
+    """
+    state, stations, now = run.expected_state, line.times.shape[1], run.numbers[NUMBER.now]
     per_pace, per_order, per_segment = 1 / pace, 1 / run.numbers[NUMBER.orders], min(SEGMENTS / stations, 1.0)
     arrival, follower, mean_before = now, card_at(run, 1, math.inf), 0.0
     wait = work = setups = next_wait = next_idle = starving = idle_loaded = loads = 0.0
     for station in range(stations):
         machine, setup, _, finish = events.offer(line, state, station, job, arrival)
-        time, mean, share = line.times[job, station], run.stations[1, station] * per_order, 1 / run.stations[0, station]
+        time, mean, share = (
+            line.times[job, station],
+            run.arrived_work[station] * per_order,
+            1 / run.machine_counts[station],
+        )
         idle = (finish - time - max(state[events.MACHINES + machine], now)) * share if machine >= 0 else 0.0
         free = frees[station] = _next_free(line, state, station, machine, finish) if machine >= 0 else now
         if follower < math.inf:
@@ -97,8 +104,7 @@ def _describe_way(run: Run, line: Any, job: int, pace: float, row: Array, frees:
     row[COLUMN.setup] = _squash(2 * setups * per_pace * per_station)
     row[COLUMN.next_idle] = _squash(2 * next_idle * per_pace * per_station)
     row[COLUMN.starving] = _squash(3 * starving * per_station)
-    row[COLUMN.weight_per_work] = max(1 + work * per_pace * per_station, 0.05)  # Its work, until the weight is known.
-    return arrival
+    return arrival, max(1 + work * per_pace * per_station, 0.05)
 
 
 @kernel
@@ -180,7 +186,7 @@ def _describe_followers(run: Run, jobs: Array, pace: float, scratch: RowScratch,
             for station in range(len(free) if other != place else 0):
                 ready = free[station]
                 if len(line.setups):
-                    ready += line.setups[station, family, line.families[follower]] / run.stations[0, station]
+                    ready += line.setups[station, family, line.families[follower]] / run.machine_counts[station]
                 wait += max(ready - clock, 0.0)
                 clock = max(clock, ready) + means[follower, station]
             least = min(least, wait) if other != place else least
@@ -194,10 +200,10 @@ def _describe_state(run: Run, shown: int, pace: float, slot: float, shared: Arra
     to_add, parallel = 0.0, 0
     for position in run.active[:active]:
         job = run.arrivals[position]
-        leaves = run.outlook_record[job, stations - 1, events.RECORD.finish]
+        leaves = run.expected_record[job, stations - 1, events.RECORD.finish]
         to_add += charge(line.weights[job], max(line.zero_hours[job], now), leaves)
     for station in range(stations):
-        parallel += run.stations[0, station] > 1
+        parallel += run.machine_counts[station] > 1
     shared[COLUMN.is_action], shared[COLUMN.waiting] = 1, soft(1.0 * shown, 5.0)
     shared[COLUMN.hidden] = 0.5 * math.log1p(counts[COUNT.arrived] - counts[COUNT.first_waiting] - shown)
     shared[COLUMN.load] = soft(slot / mean_gap(run, slot) - 0.9, 0.15)
@@ -232,11 +238,12 @@ def write_rows(run: Run, may_wait: bool, scratch: RowScratch, out: Array) -> int
     look_ahead(run)
     for place in range(len(jobs)):
         job, row, order = jobs[place], rows[place], scratch.orders[place]
-        leaves, weight = _describe_way(run, line, job, pace, row, scratch.free[place]), line.weights[job] * per_weight
+        leaves, work = _describe_way(run, line, job, pace, row, scratch.free[place])
+        weight = line.weights[job] * per_weight
         margin = min(max((line.zero_hours[job] - leaves) / slot, -_FAR), _FAR) if weight else _FAR
         urgency = weight * (_expected_delay(margin - 1, 2.0) - _expected_delay(margin, 2.0))
         order[_ORDER.weight], order[_ORDER.margin], order[_ORDER.urgency] = weight, margin, urgency
-        row[COLUMN.weight_per_work] = soft(weight / row[COLUMN.weight_per_work] - 1, 0.6)
+        row[COLUMN.weight_per_work] = soft(weight / work - 1, 0.6)
         row[COLUMN.weight], row[COLUMN.age] = soft(weight - 1, 0.6), soft(now - run.jobs[job, JOB.arrival], 8 * slot)
         row[COLUMN.margin], row[COLUMN.wide_margin] = soft(margin, 1.5), soft(margin, 8.0)
         row[COLUMN.urgency] = soft(urgency, 0.4)

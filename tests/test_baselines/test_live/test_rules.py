@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from baselines import RULES, compare, operate
-from conwip_gym import Instance, benchmark, generate_stream
+from conwip_gym import Instance, benchmark, generate_stream, load
 
 WAITING = Instance([[9], [2], [4], [1]], 1, due=[30, 50, 4, 40], weights=[9, 1, 1, 4], objective="tardiness")
 
@@ -62,10 +62,16 @@ def test_a_comparison_gives_every_policy_the_same_times_in_any_process(tmp_path)
             compare(lines, ["edd"], seeds=2, live=live, out=out)
 
 
+def test_a_policy_is_not_measured_against_its_own_luckiest_seed():
+    lines = [generate_stream(40, 3, 2, objective="flow-time", seed=seed) for seed in range(2)]
+    assert not compare(lines, ["fcfs"], seeds=3, live={"cv": 0.5}).deviations.any()
+
+
 def test_a_stream_of_the_set_has_its_own_variability():
     varied, fixed = (compare(benchmark("live")[:1], ["fcfs"], seeds=2, live=live).runs for live in (True, {"cv": 0}))
     assert varied[0].cost != varied[1].cost
     assert fixed[0].cost == fixed[1].cost
+    assert operate(load("live-plain-01")).notes == ("the set live runs this stream with cv=0.25",)
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,7 @@ def test_a_masked_action_releases_the_oldest_order_or_raises():
         ({"utilisation": 0.9}, "utilization"),
         ({"utilization": 0}, "utilization must be"),
         ({"utilization": 0.9, "gap": 5}, "not both"),
+        ({"utilization": (0.5,)}, "utilization must be a number or a"),
         ({"cv": -1}, "cv"),
         ({"mtbf": 5}, "mttr"),
         ({"window": 0}, "window"),

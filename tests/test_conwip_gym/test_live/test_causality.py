@@ -37,6 +37,9 @@ def another_future(line, true_times, record, now, rng):
             fields[name][to_come] += rng.integers(1, 9, values[to_come].shape)
     if line.families is not None:
         fields["families"] = np.where(to_come, rng.permutation(line.families), line.families)
+    if line.setups is not None and line.families is None:  # Each order has set-ups of its own.
+        is_unknown = (to_come[:, None] | to_come) & ~np.eye(line.jobs, dtype=bool)
+        fields["setups"] = line.setups + is_unknown * 50 * (line.setups.max() + 1)
     is_unfinished = (record[..., events.RECORD.finish] > now) & (true_times > 0)
     longer = true_times + (is_unfinished | to_come[:, None]) * rng.uniform(1, 9, true_times.shape)
     return line.replace(**fields), longer

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from baselines import RULES, operate
 from conwip_gym import ConwipLiveEnv, Instance, generate_stream
+from conwip_gym.live import Conditions, capacity_gap
 
 SUMS = ("tardiness", "flow-time")
 
@@ -83,6 +84,11 @@ def test_orders_arrive_at_the_given_share_of_what_a_full_line_makes(options):
     conditions = {name: value for name, value in options.items() if name in ("cv", "mtbf", "mttr")}
     all_at_once = operate(line.replace(release=None), "fcfs", **conditions)
     assert all_at_once.makespan / line.release.max() == pytest.approx(0.8, rel=0.04)
+
+
+def test_a_long_delay_does_not_lower_the_capacity_of_a_line_with_cards_to_spare():
+    line = Instance([[1] * 39 + [2000]], 3000, parallel=[1] * 39 + [None])
+    assert capacity_gap(line, Conditions.of()) == pytest.approx(1)
 
 
 def test_under_one_seed_an_order_takes_the_same_time_whatever_the_policy():

@@ -51,8 +51,8 @@ def _goes_before(run: Run, position: int, other: int) -> bool:
 
 @kernel
 def look_ahead(run: Run) -> None:
-    """Fill `run.outlook` and `run.cards_back`: let the jobs in the line go on from now, by their expected times."""
-    line, state, now, count = expected_line(run), run.outlook, run.numbers[NUMBER.now], run.counts[COUNT.active]
+    """Fill `run.expected_state` and `run.cards_back`: the jobs in the line go on from now by their expected times."""
+    line, state, now, count = expected_line(run), run.expected_state, run.numbers[NUMBER.now], run.counts[COUNT.active]
     for index in range(1, count):  # An insertion sort, since the jobs are nearly in order from the last time.
         while index > 0 and _goes_before(run, run.active[index], run.active[index - 1]):
             run.active[index], run.active[index - 1] = run.active[index - 1], run.active[index]
@@ -68,16 +68,16 @@ def look_ahead(run: Run) -> None:
             time = events.work(line, station, now, expected_rest(run.conditions, line.times[job, station], elapsed))[1]
             if operation[_MACHINE] >= 0:
                 events.occupy(line, state, line.first_machine[station] + int(operation[_MACHINE]), job, time)
-            run.outlook_record[job, station, _FINISH] = time
+            run.expected_record[job, station, _FINISH] = time
             station += 1
             if station < line.times.shape[1] and not line.keeps_order[station - 1]:
                 events.add_event(line, state, time, position, station)
                 continue
         if station < line.times.shape[1]:
-            events.arrive(line, state, job, position, station, time, run.outlook_record, None)
-    events.run(line, state, run.arrivals, run.counts[COUNT.first_waiting], True, run.outlook_record)
+            events.arrive(line, state, job, position, station, time, run.expected_record, None)
+    events.run(line, state, run.arrivals, run.counts[COUNT.first_waiting], True, run.expected_record)
     for index in range(count):
-        leaves = run.outlook_record[run.arrivals[run.active[index]], line.times.shape[1] - 1, _FINISH]
+        leaves = run.expected_record[run.arrivals[run.active[index]], line.times.shape[1] - 1, _FINISH]
         while index > 0 and run.cards_back[index - 1] > leaves:
             run.cards_back[index] = run.cards_back[index - 1]
             index -= 1
@@ -86,7 +86,10 @@ def look_ahead(run: Run) -> None:
 
 @kernel
 def card_at(run: Run, later: int, otherwise: float) -> float:
-    """When a card is expected for the order that is so many places after the next; `otherwise` if it is not yet out."""
+    """When a card is expected for the order that is so many places after the next.
+
+    The answer is `otherwise` if that card must come back from an order that has not been released yet.
+    """
     returned = later - (run.counts[COUNT.cards] - run.counts[COUNT.active])
     if returned < 0:
         return run.numbers[NUMBER.now]
@@ -95,11 +98,11 @@ def card_at(run: Run, later: int, otherwise: float) -> float:
 
 @kernel
 def pace_of(run: Run) -> float:
-    """The mean time of the orders so far over a station's machines; 1 if that is 0."""
+    """The mean over the stations of (the mean time of the orders so far) / (the machines); 1 if that is 0."""
     total = 0.0
-    for station in range(run.stations.shape[1]):
-        total += run.stations[1, station] / min(run.stations[0, station], 1.0 * run.counts[COUNT.cards])
-    return total / (run.numbers[NUMBER.orders] * run.stations.shape[1]) if total > 0 else 1.0
+    for station in range(len(run.machine_counts)):
+        total += run.arrived_work[station] / min(run.machine_counts[station], 1.0 * run.counts[COUNT.cards])
+    return total / (run.numbers[NUMBER.orders] * len(run.machine_counts)) if total > 0 else 1.0
 
 
 @kernel
@@ -112,11 +115,9 @@ def mean_weight(run: Run) -> float:
 def slot_of(run: Run) -> float:
     """The mean time between two releases while orders wait, which is one over the capacity that the line has shown."""
     work, busiest = 0.0, 0.0
-    for station in range(run.stations.shape[1]):
-        work, busiest = (
-            work + run.stations[1, station],
-            max(busiest, run.stations[1, station] / run.stations[0, station]),
-        )
+    for station in range(len(run.machine_counts)):
+        work += run.arrived_work[station]
+        busiest = max(busiest, run.arrived_work[station] / run.machine_counts[station])
     prior = max(busiest, _PRIOR_LEAD * work / run.counts[COUNT.cards]) / run.numbers[NUMBER.orders] if work else 1.0
     return (_PRIOR_COUNT * prior + run.numbers[NUMBER.slots]) / (_PRIOR_COUNT + run.numbers[NUMBER.slot_count])
 
