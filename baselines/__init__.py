@@ -5,7 +5,7 @@ from baselines.exact import lower_bound
 from baselines.experiments import Comparison, Run, compare
 from baselines.live import RULES, LiveResult, operate
 from baselines.methods import METHODS, Report, report, solve
-from baselines.studies import CardStudy, study_cards
+from baselines.studies import CardStudy, OperationStudy, study_cards, study_operation
 from conwip_gym.legacy import keep_old_paths as _keep_old_paths
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "CardStudy",
     "Comparison",
     "LiveResult",
+    "OperationStudy",
     "Report",
     "Result",
     "Run",
@@ -24,6 +25,7 @@ __all__ = [
     "report",
     "solve",
     "study_cards",
+    "study_operation",
 ]
 
 _keep_old_paths(__name__)

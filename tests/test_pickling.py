@@ -65,6 +65,7 @@ def cases():
         "Run": (comparison().runs[0], repr),
         "Table": (comparison().summary(), str),
         "CardStudy": (baselines.study_cards(LINE, baselines.solve), lambda study: str(study.table())),
+        "OperationStudy": (baselines.study_operation(LINE, ["edd"], [3], streams=5, length=100), str),
         "Agent": (agents.load(), lambda agent: agent.solve(LINE).sequence),
         "method": (agents.method("agent:first"), lambda method: method(generate(8, 3, seed=0)).sequence),
         "as_method": (agents.as_method(lambda _, mask: mask.argmax()), lambda method: method(LINE).sequence),

@@ -2,7 +2,19 @@
 
 from baselines.studies.border import Border
 from baselines.studies.cards import CardStudy, study_cards
+from baselines.studies.operation import DEFAULT_LENGTH, DEFAULT_STREAMS, OperationStudy, study_operation
 from baselines.studies.paper import Enumeration, Experiment
 from baselines.studies.simple_rules import SimpleRules
 
-__all__ = ["Border", "CardStudy", "Enumeration", "Experiment", "SimpleRules", "study_cards"]
+__all__ = [
+    "DEFAULT_LENGTH",
+    "DEFAULT_STREAMS",
+    "Border",
+    "CardStudy",
+    "Enumeration",
+    "Experiment",
+    "OperationStudy",
+    "SimpleRules",
+    "study_cards",
+    "study_operation",
+]
