@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from conwip_cli._compare import best_known, compare
+from conwip_cli._operate import operate
 from conwip_cli._shared import METHODS_HELP, say
 from conwip_cli._solve import cards, check, solve
 from conwip_cli._studies import border, paper, rules
@@ -17,7 +18,7 @@ from conwip_cli._train import train
 from conwip_gym.support import MissingExtraError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, check, template, cards, train, compare, paper, border, rules, best_known):
+for command in (solve, check, template, cards, operate, train, compare, paper, border, rules, best_known):
     app.command(epilog=METHODS_HELP if command in (solve, cards, compare) else None)(command)
 
 
