@@ -29,7 +29,7 @@ validation:
 nav:
   - index.md
   - Tutorials: [tutorial-researcher.md, tutorial-planner.md]
-  - Manual: [lines.md, environment.md, methods.md, training.md, networks.md, own-policy.md, comparing.md, files.md, calendar.md, operating.md]
+  - Manual: [lines.md, environment.md, running-line.md, methods.md, training.md, networks.md, own-policy.md, comparing.md, files.md, calendar.md, operating.md]
   - Measurements: [results.md, speed.md, paper.md, border.md, simple-rule.md]
   - Reference: [api.md, commands.md]
   - Development: [contributing.md, architecture.md]

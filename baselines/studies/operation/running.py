@@ -23,7 +23,6 @@ _FEWEST_STREAMS, _SHORTEST_LENGTH = 5, 100
 _WARM_UP_SHARE = 1 / 3  # Of the orders that count.
 _WARM_UP_FILLS = 10  # The warm-up also lasts so many times as long as an order's work takes.
 _SLOW_TO_SETTLE = 0.94  # From this utilization on, streams of the default length understate the queue.
-_MANY_AT_WORK = 100  # `capacity_gap` may simulate as few as 250 cards, which is too few to keep more orders at work.
 
 
 def study_operation(
@@ -97,8 +96,6 @@ def study_operation(
     notes.append(f"Each of {streams} streams has {length:,} orders that count, after a warm-up of {warm_up:,}.")
     if any(loads[count] >= _SLOW_TO_SETTLE for _, count in values):
         notes.append(f"From {_SLOW_TO_SETTLE:.0%} utilization on, queues settle slowly; check with a greater --length.")
-    if at_work > _MANY_AT_WORK:
-        notes.append("So many orders are at work at once that the utilization, and any overload, may be overstated.")
     return OperationStudy(line, tuple(named), tuple(loads), values, gap, loads, tuple(notes), unit)
 
 
