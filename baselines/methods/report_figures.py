@@ -70,12 +70,12 @@ def risk_figures(risk: Risk | None) -> Figures:
 def bound_figures(line: Instance, cost: float, bound: float, gap: float | None, prefix_length: int) -> Figures:
     decimals = _cost_decimals(line)
     text = shown_bound(bound, decimals)
-    scope = f" of the orders that begin with the same {counted(prefix_length, 'job')}" if prefix_length else ""
+    scope = f" of the plans that begin with the same {counted(prefix_length, 'job')}" if prefix_length else ""
     if bound >= cost:
         if text != shown(cost, decimals):  # The cost was rounded up, which a bound must not be.
             text = f"equal to the {_noun(line)}"
         verdict = f"the best{scope}" if scope else "optimal"
-        return [("Lower bound", f"{text} (this order is {verdict})")]
+        return [("Lower bound", f"{text} (this plan is {verdict})")]
     if gap is None or gap > _WIDEST_GAP:
         return []
     # The gap is a guarantee, so it is rounded up.
@@ -125,7 +125,7 @@ def _beside(ours: float, given: float, less: str, more: str, decimals: int = 0) 
     if not given:
         return text
     if not ours:
-        return f"{text} (this order has none)"
+        return f"{text} (this plan has none)"
     if tidy(ours) == tidy(given):
         return f"{text} (the same)"
     change = percent_above(ours, given)
@@ -134,4 +134,4 @@ def _beside(ours: float, given: float, less: str, more: str, decimals: int = 0) 
         size = "less than 0.1%"
     elif size == "100.0%" and change < 0:
         size = "more than 99.9%"
-    return f"{text} (this order is {size} {more if change > 0 else less})"
+    return f"{text} (this plan is {size} {more if change > 0 else less})"

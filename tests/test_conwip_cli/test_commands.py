@@ -28,7 +28,7 @@ def test_solve_answers_a_planner(conwip):
     status, out, err = conwip("solve jobs.csv --cards 2 --out plan.xlsx --gantt plan.png")
     assert status == 0
     assert all(
-        text in out for text in ("=1+1, [red]", "Makespan     11", "19 (this order is 42.1% shorter)", "is optimal")
+        text in out for text in ("=1+1, [red]", "Makespan     11", "19 (this plan is 42.1% shorter)", "is optimal")
     )
     assert all(text in err for text in ("2 jobs on 2 machines", "machines: Saw, Paint"))
     assert {"plan.xlsx", "plan.png"} <= set(os.listdir())
@@ -99,7 +99,7 @@ def test_solve_leads_with_the_release_list_and_speaks_of_ignored_due_dates(conwi
     ]
     assert all(text in out for text in ("Late orders  2 of 2; 2 in the given order", "--objective tardiness"))
     out = conwip("solve jobs.csv --objective tardiness --iterations 3")[1]
-    assert all(text in out for text in ("Tardiness    3", "11 (this order is 72.7% lower)"))
+    assert all(text in out for text in ("Tardiness    3", "11 (this plan is 72.7% lower)"))
     assert "--objective" not in out
 
 
@@ -153,7 +153,7 @@ def test_the_help_lists_every_method(conwip):
 def test_a_small_backlog_is_proved_optimal_by_default(conwip, options):
     example = Path(__file__).parents[2] / "examples" / "orders.csv"
     out = conwip(f"solve '{example}' --cards 4 --time-limit 60 {options}")[1]
-    assert all(text in out for text in ("this order is optimal", "Method       exact"))
+    assert all(text in out for text in ("this plan is optimal", "Method       exact"))
 
 
 @pytest.mark.parametrize(

@@ -109,8 +109,8 @@ def test_the_report_calls_no_order_optimal_that_is_a_trillionth_too_dear():
     line = Instance([[1, 10**12], [2, 10**12]])
     best, worse = (baselines.solve(line, method) for method in ("spt", "lpt"))
     assert worse.cost == best.cost + 1
-    assert "this order is optimal" in str(baselines.report(line, best))
+    assert "this plan is optimal" in str(baselines.report(line, best))
     assert "at most 0.01% above the optimum" in str(baselines.report(line, worse))
-    assert "this order is optimal" in str(
+    assert "this plan is optimal" in str(
         baselines.report(Instance([[0.1, 0.2]]), baselines.solve(Instance([[0.1, 0.2]])))
     )

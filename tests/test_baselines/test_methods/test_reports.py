@@ -129,8 +129,8 @@ def test_json_keeps_the_late_jobs_and_gains_the_orders():
 @pytest.mark.parametrize(
     ("due", "text"),
     [
-        ([100_001, 1], "Given order 100000 (this order has none)"),
-        ([100_000, 1], "Given order 100000 (this order is more than 99.9% lower)"),
+        ([100_001, 1], "Given order 100000 (this plan has none)"),
+        ([100_000, 1], "Given order 100000 (this plan is more than 99.9% lower)"),
         ([100_001, 100_001], "Given order 0"),
     ],
 )
@@ -141,7 +141,7 @@ def test_nothing_is_100_percent_lower(due, text):
 @pytest.mark.parametrize(
     ("bound", "expected"),
     [
-        (12.3456, ["Lower bound equal to the makespan (this order is optimal)"]),
+        (12.3456, ["Lower bound equal to the makespan (this plan is optimal)"]),
         (12.2999, ["Lower bound 12.29 (at most 0.38% above the optimum)"]),
         (10.0, ["Lower bound 10 (at most 24% above the optimum)"]),
         (8.0, []),

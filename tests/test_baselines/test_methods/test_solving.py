@@ -103,7 +103,7 @@ def test_a_proof_after_a_prefix_is_reported_as_holding_for_that_prefix_alone():
     result = solve(line, "exact", prefix=[0, 1, 2, 3])
     assert result.cost > solve(line, "exact").cost
     printed = report(line, result)
-    assert "this order is the best of the orders that begin with the same 4 jobs" in printed.text()
+    assert "this plan is the best of the plans that begin with the same 4 jobs" in printed.text()
     assert "optimal" not in printed.text()
     assert json.loads(printed.json())["bound_prefix"] == 4
     assert "bound_prefix" not in report(line, solve(line, "exact")).json()
