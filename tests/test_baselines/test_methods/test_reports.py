@@ -58,8 +58,9 @@ def test_orders_that_stay_together_need_one_table():
 
 
 def test_an_order_finishes_with_the_piece_that_was_overtaken():
-    line = Instance([[9], [2]], parallel=[2], due=[5, 5], order_names="AA", together=True, objective="tardiness")
-    assert {"A 2 0 9 5 4", "Tardiness 0", "By order tardiness 4; 4 in the given order"} <= set(
+    line = Instance([[9], [9]], parallel=[2], due=[5, 5], order_names="AA", together=True, objective="tardiness")
+    line = line.replace(in_line=[(0, 0, 9), (1, 0, 2)])
+    assert {"A 2 in the line 9 5 4", "Tardiness 0", "By order tardiness 4; 4 in the given order"} <= set(
         lines_of(report_of(line))
     )
 
