@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from conwip_gym.model import Instance, Schedule, has_pieces, order_of_jobs
 from conwip_gym.plots.rows import Rows
 
+Span = tuple[float, float]
+
 _MOST_SINGLE_OPERATIONS = 1000
 _WIDEST_GAP = 1 / 1000  # Of the makespan: about a pixel in a view of the whole plan.
 
@@ -22,6 +24,25 @@ class Bar:
     def label(self, line: Instance) -> str:
         names = line.job_names if len(self.jobs) == 1 else order_of_jobs(line)
         return names[self.jobs[0]]
+
+    def longest_clear_part(self, stops: Sequence[Span]) -> Span:
+        """The longest part that none of its row's stops covers, which is where its name can be read."""
+        parts, start = [], self.start
+        for begin, end in stops:
+            if begin < self.end and end > start:
+                parts.append((start, max(begin, start)))
+                start = min(end, self.end)
+        parts.append((start, self.end))
+        return max(parts, key=lambda part: part[1] - part[0])
+
+
+def stops_by_row(plan: Schedule, rows: Rows) -> dict[int, list[Span]]:
+    """The stops of each row that has any, in the order of time."""
+    stops: dict[int, list[Span]] = {}
+    for begin, end, first_row, last_row in rows.stops(plan):
+        for row in range(first_row, last_row):
+            stops.setdefault(row, []).append((begin, end))
+    return stops
 
 
 def merges_pieces(line: Instance) -> bool:

@@ -18,7 +18,7 @@ from conwip_gym.model import (
     shown,
     time_decimals,
 )
-from conwip_gym.plots.bars import Bar, card_bars, merges_pieces, operation_bars
+from conwip_gym.plots.bars import Bar, Span, card_bars, merges_pieces, operation_bars, stops_by_row
 from conwip_gym.plots.colours import BREAK_COLOUR, LATE_COLOUR, SETUP_COLOUR, STOP_COLOUR, WAIT_COLOUR, job_colours
 from conwip_gym.plots.date_axis import break_times, date_ticks
 from conwip_gym.plots.rows import Rows, card_waits
@@ -94,9 +94,9 @@ def draw(figure: "Figure", plan: Schedule, placed: int, calendar: Calendar | Non
     horizon = (_end(plan, placed) if placed == line.jobs else max(_end(plan, placed), least_end)) or 1.0
     axes[0].set_xlim(0, horizon * 1.005)
     per_letter = horizon / figure.get_figwidth() * 0.062
-    _draw_bars(axes[0], plan, rows.labels, operation_bars(plan, rows), per_letter)
+    _draw_bars(axes[0], plan, rows.labels, operation_bars(plan, rows), stops_by_row(plan, rows), per_letter)
     if cards:
-        _draw_bars(axes[1], plan, [f"card {card + 1}" for card in range(cards)], card_bars(plan, jobs), per_letter)
+        _draw_bars(axes[1], plan, [f"card {card + 1}" for card in range(cards)], card_bars(plan, jobs), {}, per_letter)
     if cards and not merges_pieces(line):  # A merged bar covers the waits between its pieces.
         _thin_bars(axes[0], card_waits(plan, rows), 0.12, WAIT_COLOUR, "waiting for a card")
     _setups_stops_and_lateness(axes[0], plan, rows)
@@ -147,16 +147,19 @@ def _setups_stops_and_lateness(axes: Any, plan: Schedule, rows: Rows) -> None:
         axes.plot(middles, rows.rows[is_late] - 0.42, "v", color=LATE_COLOUR, markersize=4, label="late")
 
 
-def _draw_bars(axes: Any, plan: Schedule, rows: Sequence[str], bars: list[Bar], per_letter: float) -> None:
-    """A name is written only where it fits."""
+def _draw_bars(
+    axes: Any, plan: Schedule, rows: Sequence[str], bars: list[Bar], stops: dict[int, list[Span]], per_letter: float
+) -> None:
+    """A name is written only where it fits beside the stops."""
     colours = job_colours(plan)
     boxes = [(bar.start, bar.end, bar.row - 0.4, bar.row + 0.4) for bar in bars]
     outline = 0.3 if len(bars) <= _MOST_OUTLINED_BARS else 0
     _boxes(axes, boxes, "", facecolors=[colours[bar.jobs[0]] for bar in bars], edgecolors="0.35", lw=outline)
     step = -(-len(rows) // _MOST_LABELLED_ROWS)
     for bar in bars if step == 1 else ():
-        name, middle = bar.label(plan.instance), (bar.start + bar.end) / 2
-        if bar.end - bar.start > per_letter * (len(name) + 0.3):
+        start, end = bar.longest_clear_part(stops.get(bar.row, ()))
+        name, middle = bar.label(plan.instance), (start + end) / 2
+        if end - start > per_letter * (len(name) + 0.3):
             axes.text(middle, bar.row, name, ha="center", va="center", fontsize=6.5, parse_math=False)
     axes.set_yticks(range(0, len(rows), step), rows[::step], fontsize=8, parse_math=False)
     axes.set_ylim(len(rows) - 0.4, -0.6)

@@ -10,6 +10,7 @@ from conwip_gym.model import (
     Schedule,
     StationLoad,
     bottlenecks,
+    has_pieces,
     order_list,
     order_outcomes,
     shown,
@@ -68,7 +69,10 @@ def _remarks(plan: Schedule, calendar: Calendar | None) -> list[str]:
 
 
 def _order_table(plan: Schedule, calendar: Calendar | None) -> str:
-    header, *values = order_list(plan, calendar)
+    table = order_list(plan, calendar)
+    if not has_pieces(plan.instance):  # A lot of 30 would count as 1 piece.
+        table = [[name, *rest] for name, _, *rest in table]
+    header, *values = table
     colours, decimals, rows = job_colours(plan), time_decimals(plan.instance), []
     for order, row in zip(order_outcomes(plan), values, strict=True):
         cells = [escape(shown(value, decimals)) for value in row]

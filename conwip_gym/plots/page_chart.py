@@ -22,7 +22,7 @@ from conwip_gym.model import (
     tidy,
     time_decimals,
 )
-from conwip_gym.plots.bars import Bar, card_bars, operation_bars
+from conwip_gym.plots.bars import Bar, card_bars, operation_bars, stops_by_row
 from conwip_gym.plots.chart import bound_cards
 from conwip_gym.plots.colours import BREAK_COLOUR, LATE_COLOUR, SETUP_COLOUR, STOP_COLOUR, job_colours
 from conwip_gym.plots.date_axis import break_times, tick_levels
@@ -43,7 +43,7 @@ def chart_data(plan: Schedule, calendar: Calendar | None) -> dict[str, Any]:
         "rows": labels,
         "bars": bars,
         "subjects": list(texts.subjects),
-        "dueMarks": _due_marks(plan, texts),
+        "dueMarks": _due_marks(plan, calendar, texts),
         "end": plan.makespan or 1,
         "firstView": first_view or plan.makespan or 1,
         "colours": {"set-up": SETUP_COLOUR, "stop": STOP_COLOUR, "late": LATE_COLOUR, "break": BREAK_COLOUR},
@@ -112,7 +112,10 @@ class _Texts:
 
 
 def _bars(plan: Schedule, rows: Rows, texts: _Texts) -> dict[str, list[tuple[Any, ...]]]:
-    """By kind, in the order in which they are drawn: each bar's row, start, end, subject and span in words."""
+    """By kind, in the order in which they are drawn: each bar's row, start, end, subject and span in words.
+
+    The bar of an operation that a stop interrupts also has the start and the end of the part that takes its name.
+    """
     bars: dict[str, list[Bar]] = {"operation": [], "set-up": [], "late": [], "stop": []}
     late_jobs, last_station_row = set(plan.late_jobs), rows.first[-2]
     for bar in operation_bars(plan, rows):
@@ -133,14 +136,18 @@ def _bars(plan: Schedule, rows: Rows, texts: _Texts) -> dict[str, list[tuple[Any
         end = min(until, plan.makespan)
         if start < end:
             bars["stop"] += [Bar(row, start, end, [], end - start) for row in range(first_row, last_row)]
-    return {
-        kind: [(bar.row, tidy(bar.start), tidy(bar.end), texts.subject(bar), texts.span(bar)) for bar in entries]
-        for kind, entries in bars.items()
-        if entries
-    }
+    stops = stops_by_row(plan, rows)
+
+    def entry(kind: str, bar: Bar) -> tuple[Any, ...]:
+        values = bar.row, tidy(bar.start), tidy(bar.end), texts.subject(bar), texts.span(bar)
+        clear_part = bar.longest_clear_part(stops.get(bar.row, ()))
+        is_interrupted = kind in ("operation", "late") and clear_part != (bar.start, bar.end)
+        return (*values, [tidy(time) for time in clear_part]) if is_interrupted else values
+
+    return {kind: [entry(kind, bar) for bar in entries] for kind, entries in bars.items() if entries}
 
 
-def _due_marks(plan: Schedule, texts: _Texts) -> list[dict[str, Any]]:
+def _due_marks(plan: Schedule, calendar: Calendar | None, texts: _Texts) -> list[dict[str, Any]]:
     """A mark for each time within the plan at which orders are due. Overdue orders are marked at the start."""
     line = plan.instance
     if line.due is None:
@@ -151,12 +158,38 @@ def _due_marks(plan: Schedule, texts: _Texts) -> list[dict[str, Any]]:
         if line.has_due[order.critical_job] and time <= plan.makespan:
             orders_by_time[time].append(order)
     marks, colours = [], job_colours(plan)
-    for time, orders in orders_by_time.items():
+    for time, orders in sorted(orders_by_time.items()):
         orders.sort(key=lambda order: -(order.delay or 0))
         lines = [f"<b>{_plain(order.name)}</b> {texts.due(order.critical_job)}" for order in orders]
         if len(lines) > _MOST_ORDERS_IN_A_MARK:
             lines[_MOST_ORDERS_IN_A_MARK:] = [f"and {len(lines) - _MOST_ORDERS_IN_A_MARK} more"]
         latest = orders[0]
-        mark = {"time": time, "colour": colours[latest.critical_job], "isLate": latest.delay is not None}
-        marks.append(mark | {"details": "<br>".join(lines)})
+        colour = colours[latest.critical_job] if len(orders) == 1 else "white"
+        mark = {"time": time, "colour": colour, "isLate": latest.delay is not None}
+        marks.append(mark | {"labels": _due_labels(orders, time, calendar), "details": "<br>".join(lines)})
     return marks
+
+
+def _due_labels(orders: list[OrderOutcome], time: float, calendar: Calendar | None) -> list[str]:
+    """Ever shorter labels for a mark, of which the page shows the first that fits.
+
+    The end of one working day is the same point as the start of the next, and the axis names the next. So a label
+    gives the moment too.
+    """
+    moments = [""]
+    if time == 0:
+        moments = [" overdue"]
+    elif calendar is not None:
+        date = calendar.date_of(time)
+        moments = [f" by {date:%a %H:%M}", f" by {date:%a}"]
+    labels = []
+    if len(orders) <= _MOST_ORDERS_IN_A_MARK:
+        labels.append(", ".join(_plain(order.name) for order in orders) + moments[0])
+    if len(orders) == 1:
+        return labels + [text.strip() for text in moments if text]
+    return [
+        *labels,
+        *(f"{len(orders)} orders{text}" for text in moments),
+        f"{len(orders)}{moments[-1]}",
+        f"{len(orders)}",
+    ]

@@ -8,12 +8,14 @@ const TICK_PIXELS = 85;
 const MOST_BARS = 2000;
 const BAR_HEIGHTS = { operation: 0.8, "set-up": 0.4, late: 0.8, stop: 1 }; // In rows.
 const DUE_ROW = -1;
+const MARK_PIXELS = 12;
+const LETTER_PIXELS = 6.5; // A generous mean for the labels of the due marks.
 
 const plan = JSON.parse(document.getElementById("chart-data").textContent);
 const chart = document.getElementById("gantt");
 const subjects = plan.subjects.map(([label, colour, details]) => ({ label, colour, details }));
 const allBars = Object.entries(plan.bars).flatMap(([kind, bars]) =>
-  bars.map(([row, start, end, subject, span]) => ({ kind, row, start, end, span, ...subjects[subject] })),
+  bars.map(([row, start, end, subject, span, clearPart]) => ({ kind, row, start, end, span, clearPart, ...subjects[subject] })),
 );
 const hasDueRow = plan.dueMarks.length > 0;
 const firstRow = hasDueRow ? DUE_ROW : 0;
@@ -52,7 +54,7 @@ function barTrace(kind, bars) {
     x: bars.map((bar) => bar.end - bar.start),
     width: BAR_HEIGHTS[kind],
     marker,
-    text: bars.map((bar) => (kind === "set-up" ? "" : bar.label)),
+    text: bars.map((bar) => (kind === "set-up" || bar.clearPart ? "" : bar.label)),
     textposition: "inside",
     insidetextanchor: "middle",
     insidetextfont: { color: "black" },
@@ -60,6 +62,12 @@ function barTrace(kind, bars) {
     hovertext: bars.map(detailsOf),
     hoverinfo: "text",
   };
+}
+
+// The name of an operation that a stop interrupts stands on an unseen bar beside the stop.
+function nameTrace(bars) {
+  const parts = bars.map((bar) => ({ ...bar, start: bar.clearPart[0], end: bar.clearPart[1], clearPart: null }));
+  return { ...barTrace("operation", parts), marker: { color: "rgba(0,0,0,0)" }, hoverinfo: "skip" };
 }
 
 // The legend has traces of its own, so that it does not change with the bars that are in view.
@@ -78,16 +86,36 @@ function legendTraces() {
     .map(([name, , marker]) => ({ name, mode: "markers", x: [null], y: [null], marker: { size: 11, ...marker } }));
 }
 
-function dueTrace() {
+// For each mark, the longest label that fits. It stands before its mark, in the time that the orders still have.
+// Only the label of a mark at the start stands after it, and leaves half of the room to the next mark.
+function dueLabels(low, high) {
+  const plotPixels = chart.clientWidth - 1.5 * MARGIN_PIXELS;
+  const pixelOf = (time) => ((time - low) / (high - low)) * plotPixels;
+  let taken = 0;
+  return plan.dueMarks.map((mark, index) => {
+    if (mark.time < low || mark.time > high) return "";
+    const pixel = pixelOf(mark.time);
+    const next = Math.min(plan.dueMarks[index + 1]?.time ?? high, high);
+    const room = mark.time === 0 ? (pixelOf(next) - pixel) / 2 : pixel - taken;
+    const label = mark.labels.find((text) => text.length * LETTER_PIXELS + MARK_PIXELS <= room) ?? "";
+    taken = pixel + MARK_PIXELS / 2 + (mark.time === 0 ? label.length * LETTER_PIXELS : 0);
+    return label;
+  });
+}
+
+function dueTrace(low, high) {
   const marks = plan.dueMarks;
   return {
-    mode: "markers",
+    mode: "markers+text",
+    text: dueLabels(low, high),
+    textposition: marks.map((mark) => (mark.time === 0 ? "middle right" : "middle left")),
+    textfont: { size: 10 },
     showlegend: false,
     cliponaxis: false,
     x: marks.map((mark) => mark.time),
     y: marks.map(() => DUE_ROW),
     marker: {
-      size: 12,
+      size: MARK_PIXELS,
       symbol: marks.map((mark) => (mark.isLate ? "diamond" : "triangle-down")),
       color: marks.map((mark) => mark.colour),
       line: {
@@ -204,8 +232,10 @@ function draw(low, high) {
     for (const kind of Object.keys(plan.bars)) {
       traces.push(barTrace(kind, bars.filter((bar) => bar.kind === kind)));
     }
+    const interrupted = bars.filter((bar) => bar.clearPart);
+    if (interrupted.length > 0) traces.push(nameTrace(interrupted));
   }
-  traces.push(...legendTraces(), dueTrace());
+  traces.push(...legendTraces(), dueTrace(low, high));
   if (plan.breaks.length > 0) traces.push(breakTrace());
   const pointing = isImage ? "Zoom in to see the details of a bar." : "Point at a bar for its details.";
   document.getElementById("pointing").textContent = pointing;

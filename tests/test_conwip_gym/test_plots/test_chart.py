@@ -57,3 +57,9 @@ def test_a_calendar_puts_dates_on_the_axis():
 def test_the_headline_is_rounded():
     line = Instance([[0.0125]], objective="flow-time", weights=[22051775.984])
     assert gantt(schedule(line, [0])).axes[0].get_title("left").endswith("makespan 0.0125, flow time 275647")
+
+
+def test_a_name_stands_in_the_longest_part_that_no_stop_covers():
+    """The job runs 0-2, 8-11 and 12-13."""
+    (machines,) = gantt(schedule(Instance([[6]], stops=[(0, 2, 8), (0, 11, 12)]), [0])).axes
+    assert [text.get_position() for text in machines.texts] == [(9.5, 0)]

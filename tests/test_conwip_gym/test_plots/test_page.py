@@ -131,3 +131,18 @@ def test_thousands_of_interleaved_pieces_stay_light(open_page, tmp_path):
     zoom(page, plan.makespan - 500, plan.makespan)
     assert any(text.startswith("<b>3540</b>") for text in traces(page)[0]["hovertext"])
     assert 0 < page.locator(".point path").count() < 2000
+
+
+def test_a_due_mark_names_its_orders_and_the_day_that_it_ends(open_page):
+    """Tuesday's eight hours end at the point that the axis calls Wednesday 08:00."""
+    line = Instance([[3], [4], [6]], job_names="ABC", due=[8, 8, 0])
+    page = open_page(schedule(line, range(3)), Calendar("2027-03-02 08:00", "h", "8-16"))
+    assert page.locator(".textpoint text").all_text_contents() == ["C overdue", "A, B by Tue 16:00"]
+    assert "pieces" not in page.locator("#orders th").all_text_contents()
+
+
+def test_a_name_stands_beside_a_stop(open_page):
+    page = open_page(schedule(Instance([[6]], job_names=["Desk"], stops=[(0, 2, 8)]), [0]))
+    name = page.locator(".bartext", has_text="Desk").bounding_box()
+    stop = page.locator(".point path").nth(1).bounding_box()
+    assert name["x"] > stop["x"] + stop["width"]
