@@ -1,11 +1,16 @@
 """Writing a schedule for people and for other programs."""
 
+import codecs
+import io
 import json
 import os
-from collections.abc import Callable
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from conwip_gym.io.plan_tables import operations_in_full, release_list, summary
+from conwip_gym.io.plan_tables import operations_in_full, orders, release_list, summary
 from conwip_gym.io.printable_workbook import workbook_of
 from conwip_gym.io.station_lists import station_sheets
 from conwip_gym.io.stored_dates import dates_to_json
@@ -15,8 +20,8 @@ from conwip_gym.model import (
     due_or_none,
     given_fields,
     given_station_fields,
+    has_pieces,
     operations_of,
-    order_list,
     time_decimals,
 )
 from conwip_gym.support import choice, csv_text, write_atomically
@@ -25,9 +30,19 @@ from conwip_gym.support import choice, csv_text, write_atomically
 # further fields, 3 has `null` in `due` for a job with no due date, and 4 has stations, work in progress or orders
 # that stay together.
 FORMAT = 4
+_TABLES = {"schedule": operations_in_full, "release list": release_list, "summary": summary, "order list": orders}
+_CSV_HEADER = re.compile(rb"job,machine,card,start,finish[,\r\n]")
+_SHEET_NAME = re.compile(r'<sheet\b[^>]*?\bname="([^"]*)"')
+_INDEX_BYTES = 1 << 16  # A workbook names its first sheets within so many bytes of its index.
 
 
-def write_schedule(plan: Schedule, path: str | os.PathLike[str], calendar: Calendar | None = None) -> None:
+def write_schedule(
+    plan: Schedule,
+    path: str | os.PathLike[str],
+    calendar: Calendar | None = None,
+    *,
+    family_names: Sequence[str] | None = None,
+) -> None:
     """Write one row an operation: job, machine, card, start and finish.
 
     Sheets hold names, and cards from 1. A workbook adds the release list, a summary, the list of orders, and a list
@@ -37,16 +52,30 @@ def write_schedule(plan: Schedule, path: str | os.PathLike[str], calendar: Calen
         plan: The schedule.
         path: A file whose name ends in `.csv`, `.xlsx` or `.json`.
         calendar: With it, sheets give dates too.
+        family_names: A name for each family's number, as a `Reading` has them. With them, the station lists of a
+            workbook say which family each set-up is for.
 
     Raises:
-        ValueError: The name has another ending.
+        ValueError: The name has another ending, or a family has no name.
         OSError: The file cannot be written. One that was there is then unchanged.
     """
     file = Path(path)
-    write_atomically(file, WRITERS[choice("file type", file.suffix.lower(), WRITERS)](plan, calendar))
+    write_atomically(file, WRITERS[choice("file type", file.suffix.lower(), WRITERS)](plan, calendar, family_names))
 
 
-def _as_json(plan: Schedule, _: Calendar | None) -> bytes:
+def is_written_plan(content: bytes) -> bool:
+    """Whether this is a workbook or a CSV file of `write_schedule`. Neither holds the instance."""
+    if _CSV_HEADER.match(content[:64].removeprefix(codecs.BOM_UTF8)):
+        return True
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as book, book.open("xl/workbook.xml") as index:
+            names = _SHEET_NAME.findall(index.read(_INDEX_BYTES).decode("utf-8", "replace"))
+    except (zipfile.BadZipFile, zlib.error, KeyError, OSError, EOFError, RuntimeError, ValueError):
+        return False  # The readers say what is wrong with a damaged file.
+    return {"schedule", "release list", "summary"} <= set(names)
+
+
+def _as_json(plan: Schedule, _calendar: Calendar | None, _family_names: Sequence[str] | None) -> bytes:
     line = plan.instance
     labels = {key: getattr(line, key) for key in ("name", "cards", "job_names", "machine_names")}
     operations = [
@@ -70,23 +99,19 @@ def _as_json(plan: Schedule, _: Calendar | None) -> bytes:
     ).encode()
 
 
-def _as_csv(plan: Schedule, calendar: Calendar | None) -> bytes:
+def _as_csv(plan: Schedule, calendar: Calendar | None, _family_names: Sequence[str] | None) -> bytes:
     text = csv_text(operations_in_full(plan, calendar))
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8.
 
 
-def _as_workbook(plan: Schedule, calendar: Calendar | None) -> bytes:
-    tables = {
-        "schedule": operations_in_full,
-        "release list": release_list,
-        "summary": summary,
-        "order list": order_list,
-    }
-    sheets = {name: table(plan, calendar) for name, table in tables.items()} | station_sheets(plan, calendar)
-    return workbook_of(sheets, plan.instance.name, time_decimals(plan.instance))
+def _as_workbook(plan: Schedule, calendar: Calendar | None, family_names: Sequence[str] | None) -> bytes:
+    sheets = {name: table(plan, calendar) for name, table in _TABLES.items()}
+    sheets |= station_sheets(plan, calendar, family_names)
+    opens_on = "order list" if has_pieces(plan.instance) else "release list"
+    return workbook_of(sheets, plan.instance.name, time_decimals(plan.instance), opens_on)
 
 
-WRITERS: dict[str, Callable[[Schedule, Calendar | None], bytes]] = {
+WRITERS: dict[str, Callable[[Schedule, Calendar | None, Sequence[str] | None], bytes]] = {
     ".csv": _as_csv,
     ".xlsx": _as_workbook,
     ".json": _as_json,

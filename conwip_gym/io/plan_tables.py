@@ -15,6 +15,7 @@ from conwip_gym.model import (
     machine_label,
     moment,
     operations_of,
+    order_list,
     overdue_cost,
     pieces_by_order,
     schedule,
@@ -73,6 +74,12 @@ def release_list(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
         rows.append([position, line.job_names[job], plan.card.item(job) + 1, enters, finishes])
         rows[-1] += [by_job[job] for by_job in due_columns.values()]
     return rows
+
+
+def orders(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:
+    """`order_list`, without the pieces if each order is one job. A lot of 30 would otherwise count as 1."""
+    rows = order_list(plan, calendar)
+    return rows if has_pieces(plan.instance) else [[name, *rest] for name, _, *rest in rows]
 
 
 def summary(plan: Schedule, calendar: Calendar | None) -> list[list[Any]]:

@@ -8,10 +8,9 @@ from conwip_gym.io.sheet_formats import format_sheet
 
 FONT = "Calibri"  # That of plain cells. A font with no name would be shown as another.
 _MOST_ROWS = 1_048_576
-_WIDEST = 45  # Characters.
 
 
-def workbook_of(sheets: dict[str, list[list[Any]]], title: str, decimals: int) -> bytes:
+def workbook_of(sheets: dict[str, list[list[Any]]], title: str, decimals: int, opens_on: str) -> bytes:
     """A sheet for each table, whose first row is its header. Times show at most so many decimals."""
     import openpyxl
 
@@ -22,8 +21,10 @@ def workbook_of(sheets: dict[str, list[list[Any]]], title: str, decimals: int) -
             raise ValueError(f"the sheet {name!r} would have {len(rows):,} rows, more than a workbook holds; write CSV")
         page = book.create_sheet(name)
         _fill(page, rows)
-        _lay_out(page, rows, title)
+        _lay_out(page, title)
         format_sheet(page, decimals)
+        page.sheet_view.tabSelected = name == opens_on  # Excel prints and edits all selected sheets at once.
+    book.active = book.sheetnames.index(opens_on)
     book.save(buffer)
     return buffer.getvalue()
 
@@ -47,10 +48,9 @@ def write_cell(page: Any, row: int, column: int, value: Any) -> None:
         page.cell(row, column, value)
 
 
-def _lay_out(page: Any, rows: list[list[Any]], title: str) -> None:
-    for head, values in zip(page[1], zip(*rows, strict=True), strict=True):
-        style_header(head, is_text=isinstance(values[1], str))
-        page.column_dimensions[head.column_letter].width = min(3 + max(len(str(x or "")) for x in values), _WIDEST)
+def _lay_out(page: Any, title: str) -> None:
+    for head in page[1]:
+        style_header(head, is_text=True)
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
     page.print_options.gridLines = True
     fit_to_page_width(page, title)

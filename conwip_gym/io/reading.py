@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from conwip_gym.datasets import bundled
+from conwip_gym.io.export import is_written_plan
 from conwip_gym.io.formats import parse
 from conwip_gym.io.holidays import checked_options
 from conwip_gym.io.limits import content_of
@@ -51,6 +52,11 @@ class Reading:
     refusal: str | None
     _plant: Plant | None = field(default=None, repr=False, compare=False)  # The instance by order.
 
+    @property
+    def family_names(self) -> tuple[str, ...] | None:
+        """The names of the instance's families, in the order of their numbers; `None` if the file has none."""
+        return tuple(self._plant.families) if self._plant and self._plant.families else None
+
     def __str__(self) -> str:
         from tabulate import tabulate
 
@@ -63,14 +69,17 @@ class Reading:
             jobs = range(min(line.jobs, _FIRST_ROWS))
             fields = self._due_columns(line, jobs)
             fields |= {name: getattr(line, name) for name in _FIELDS if getattr(line, name) is not None}
+            text_columns = [0]
+            if line.families is not None and (family_names := self.family_names):
+                fields["families"] = [family_names[family] for family in line.families[: len(jobs)]]
+                text_columns.append(line.machines + len(fields))
             rows = [
                 [line.job_names[job], *line.times[job].tolist(), *(values[job] for values in fields.values())]
                 for job in jobs
             ]
             more = f"\n... and {line.jobs - _FIRST_ROWS} more" if line.jobs > _FIRST_ROWS else ""
-            parts.append(
-                tabulate(rows, ["job", *line.machine_names, *fields], disable_numparse=[0], floatfmt=".10g") + more
-            )
+            header = ["job", *line.machine_names, *fields]
+            parts.append(tabulate(rows, header, disable_numparse=text_columns, floatfmt=".10g") + more)
             parts += [tabulate(rows, "firstrow", disable_numparse=True) for rows in self._line_tables(line) if rows[1:]]
         remarks = [*(f"note: {text}" for text in self.notes), *(f"warning: {text}" for text in self.doubts)]
         return "\n\n".join([*parts, "\n".join(remarks)]).strip()
@@ -125,6 +134,12 @@ def explain(source: str | os.PathLike[str], **options: Any) -> list[Reading]:
 
 
 def explain_content(content: bytes, file: Path, options: Options) -> list[Reading]:
+    is_meant = options.sheet or options.columns or options.roles  # These pick out what is to be read.
+    if not is_meant and is_written_plan(content):
+        raise ValueError(
+            f"{file} is a plan that conwip wrote, and holds no orders to plan; give the file that it was made from, "
+            "such as the plant's workbook"
+        )
     try:
         with no_garbage_collection():  # A large table is millions of cells that all stay alive.
             kind, found = parse(content, options)

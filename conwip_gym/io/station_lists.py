@@ -1,13 +1,17 @@
 """What the operator of each station works through, as the sheets of a workbook."""
 
 import re
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from conwip_gym.model import (
     Calendar,
+    Instance,
     Schedule,
     has_pieces,
     machine_label,
+    merged_stops,
     moment,
     operations_of,
     order_of_jobs,
@@ -17,26 +21,65 @@ from conwip_gym.model import (
 )
 
 _MOST_SHEETS = 30  # Nobody finds a station among more tabs than these, so a longer line gets one sheet for all.
+_MOST_RANGES = 4  # Of the pieces that one row names.
 _LONGEST_SHEET_NAME = 31  # Excel's limit, in UTF-16 code units.
 # Excel refuses all of these but the apostrophe, which it refuses only at the ends of a name.
 _NOT_IN_SHEET_NAMES = re.compile(r"[\\/*?:\[\]']")
 
 
-def station_sheets(plan: Schedule, calendar: Calendar | None) -> dict[str, list[list[Any]]]:
-    """By sheet name, a header and a row for each run of pieces. A station with nothing left to do has no sheet."""
+def station_sheets(
+    plan: Schedule, calendar: Calendar | None, family_names: Sequence[str] | None = None
+) -> dict[str, list[list[Any]]]:
+    """By sheet name, a header and a row for each run of pieces and each stop. A station with no work has no sheet."""
     line, sheets = plan.instance, dict[str, list[list[Any]]]()
     waiting: list[list[int]] = [[] for _ in range(line.machines)]
     for job, station in operations_of(line, plan.sequence).tolist():
         waiting[station].append(job)
-    by_order = has_pieces(line)
+    by_order, families = has_pieces(line), _family_of_jobs(line, family_names)
     for station, jobs in enumerate(waiting):
         if not jobs:
             continue
-        rows = [_row(plan, station, run, by_order, calendar) for run in _runs(plan, station, jobs)]
+        runs = _runs(plan, station, jobs)
+        work = [
+            (plan.start.item(run[0], station), _row(plan, station, run, by_order, families, calendar)) for run in runs
+        ]
+        header = list(work[0][1])
+        stops = _stop_rows(plan, station, jobs, "order" if by_order else "job", calendar)
+        rows = [row for _, row in sorted(stops + work, key=lambda entry: entry[0])]
         name = _sheet_name(station, line.machine_names[station]) if line.machines <= _MOST_SHEETS else "stations"
-        sheet = sheets.setdefault(name, [list(rows[0])])
-        sheet += [list(row.values()) for row in rows]
+        sheet = sheets.setdefault(name, [header])
+        sheet += [[row.get(column) for column in header] for row in rows]
     return sheets
+
+
+def _family_of_jobs(line: Instance, family_names: Sequence[str] | None) -> list[str] | None:
+    """The name of each job's family, if there are names and set-ups."""
+    if family_names is None or line.setups is None:
+        return None
+    numbers = list(range(line.jobs)) if line.families is None else line.families.tolist()
+    if max(numbers) >= len(family_names):
+        raise ValueError(f"family_names has {len(family_names)} names, but the line has family {max(numbers)}")
+    return [family_names[number] for number in numbers]
+
+
+def _stop_rows(
+    plan: Schedule, station: int, jobs: list[int], name_column: str, calendar: Calendar | None
+) -> list[tuple[float, dict[str, Any]]]:
+    """The begin and the row of each stop that comes before the station has done its work."""
+    line, rows = plan.instance, list[tuple[float, dict[str, Any]]]()
+    starts, finishes = plan.start[jobs, station], plan.finish[jobs, station]
+    for stop in merged_stops(line):
+        if stop.station != station or stop.end > finishes.max():
+            continue
+        interrupts = ((starts < stop.begin) & (finishes > stop.end)).any()
+        row = {
+            "machine": line.machine_names[station],
+            name_column: "(stop, work pauses)" if interrupts else "(stop)",
+            "starts": moment(stop.begin, calendar, begins=True),
+            "finishes": moment(stop.end, calendar),
+        }
+        rows.append((stop.begin, row))
+    return rows
 
 
 def _sheet_name(station: int, name: str) -> str:
@@ -62,16 +105,29 @@ def _runs(plan: Schedule, station: int, jobs: list[int]) -> list[list[int]]:
     return runs
 
 
-def _row(plan: Schedule, station: int, run: list[int], by_order: bool, calendar: Calendar | None) -> dict[str, Any]:
+def _pieces_label(line: Instance, run: list[int]) -> str:
+    """The names of a run's pieces. Other machines may take pieces in between, so a range never spans a gap."""
+    groups = groupby(enumerate(run), key=lambda entry: entry[1] - entry[0])
+    ranges = [[job for _, job in group] for _, group in groups]
+    label = ", ".join(run_label(line, jobs) for jobs in ranges[:_MOST_RANGES])
+    unnamed = sum(map(len, ranges[_MOST_RANGES:]))
+    return f"{label} and {unnamed} more" if unnamed else label
+
+
+def _row(
+    plan: Schedule, station: int, run: list[int], by_order: bool, families: list[str] | None, calendar: Calendar | None
+) -> dict[str, Any]:
     line, first = plan.instance, (run[0], station)
     row: dict[str, Any] = {"machine": machine_label(line, station, plan.machine.item(first))}
     if by_order:
-        row |= {"order": order_of_jobs(line)[run[0]], "pieces": len(run), "jobs": run_label(line, run)}
+        row |= {"order": order_of_jobs(line)[run[0]], "pieces": len(run), "jobs": _pieces_label(line, run)}
     else:
         row["job"] = line.job_names[run[0]]
     if line.setups is not None:
         setup = tidy(plan.setup.item(first))
         row["set-up starts"] = moment(plan.setup_start.item(first), calendar, begins=True) if setup else None
         row[with_unit("set-up", calendar)] = setup or None
+        if families is not None:
+            row["set-up for"] = families[run[0]] if setup else None
     start, finish = plan.start.item(first), max(plan.finish.item(job, station) for job in run)
     return row | {"starts": moment(start, calendar, begins=finish > start), "finishes": moment(finish, calendar)}

@@ -26,7 +26,7 @@ def test_sheets_keep_names_as_text(tmp_path):
         ["'=1+1", "$x^$", "1", "0", "2"],
         ["'=1+1", "Ö", "1", "2", "6"],
     ]
-    page = openpyxl.load_workbook(tmp_path / "plan.xlsx").active
+    page = openpyxl.load_workbook(tmp_path / "plan.xlsx")["schedule"]
     assert (page["A2"].value, page["A2"].data_type, page["E7"].value) == ("=1+1", "s", 16)
     assert (load(tmp_path / "plan.json"), load(tmp_path / "plan.json").job_names) == (LINE, LINE.job_names)
 

@@ -22,8 +22,8 @@ LINE = Instance(
 
 @pytest.fixture
 def workbook(tmp_path):
-    def write_and_read(line, calendar=None):
-        write_schedule(schedule(line, range(line.jobs)), tmp_path / "plan.xlsx", calendar)
+    def write_and_read(line, calendar=None, **options):
+        write_schedule(schedule(line, range(line.jobs)), tmp_path / "plan.xlsx", calendar, **options)
         return openpyxl.load_workbook(tmp_path / "plan.xlsx")
 
     return write_and_read
@@ -97,3 +97,47 @@ def test_cells_keep_their_digits_and_show_few(workbook):
     assert (long["summary"]["B2"].value, long["summary"]["B2"].number_format) == (551294.3996, "0")
     tiny_delay, long_delay = long["release list"]["G2"], long["release list"]["G3"]
     assert (tiny_delay.number_format, long_delay.number_format) == ("0.0000", "0")
+
+
+def test_lots_have_no_column_of_pieces(workbook):
+    rows = list(workbook(Instance([[3]]))["order list"].values)
+    assert rows == [("order", "enters", "finishes"), ("1", 0, 3)]
+
+
+@pytest.mark.parametrize(("line", "title"), [(LINE, "order list"), (Instance([[3]]), "release list")])
+def test_the_workbook_opens_on_the_list_for_the_planner(workbook, line, title):
+    book = workbook(line)
+    assert (book.sheetnames[0], book.active.title) == ("schedule", title)
+    assert [page.title for page in book if page.sheet_view.tabSelected] == [title]
+
+
+def test_dates_show_their_weekday_and_columns_keep_apart(workbook):
+    page = workbook(LINE, Calendar("2027-03-05 13:00", "h"))["release list"]
+    assert page["D2"].number_format == "ddd yyyy-mm-dd hh:mm"
+    assert page.column_dimensions["D"].width > len("Fri 2027-03-05 13:00") + 1
+    assert (page["B1"].alignment.indent, page["B2"].alignment.indent) == (1, 1)
+
+
+def test_a_set_up_names_its_family(workbook):
+    header, *rows = workbook(LINE, family_names=["red", "blue"])["1 Saw"].values
+    assert [row[header.index("set-up for")] for row in rows] == [None, "blue"]
+    with pytest.raises(ValueError, match="family_names has 1 names"):
+        workbook(LINE, family_names=["red"])
+
+
+def test_a_station_lists_its_stops_up_to_its_last_operation(workbook):
+    line = Instance([[4], [2]], release=[0, 9], stops=[(0, 1, 2), (0, 6, 8), (0, 11, 12)])
+    assert [row[1:] for row in workbook(line)["1 M1"].values][1:] == [
+        ("1", 0, 5),
+        ("(stop, work pauses)", 1, 2),
+        ("(stop)", 6, 8),
+        ("2", 9, 11),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("times", "label"), [([1, 9, 1, 1], "1, 3 to 4"), ([1] * 12, "1, 3, 5, 7 and 2 more")], ids=["gap", "many gaps"]
+)
+def test_a_range_of_pieces_never_spans_a_gap(workbook, times, label):
+    line = Instance([[time] for time in times], parallel=[2], order_names="A" * len(times))
+    assert workbook(line)["1 M1"]["D2"].value == label
