@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from conwip_gym.io.options import Options
-from conwip_gym.io.plant import Order, Plant, Progress
+from conwip_gym.io.plant import Order, Plant
 from conwip_gym.io.plant_workbook import form
 from conwip_gym.io.plant_workbook.form import Form
 from conwip_gym.io.plant_workbook.grid import Names
@@ -63,10 +63,20 @@ def _order(order: Order, product: str, stations: list[str], calendar: Calendar |
         due = _due_cell(order.due_date.date, calendar)
     if calendar is not None and order.release_date is not None:
         release = _release_cell(order.release_date, calendar)
-    station, left, entered = order.progress or Progress()
-    place = [None if station is None else stations[station], left, entered]
+    place = [
+        _list_cell([None if each.station is None else stations[each.station] for each in order.places]),
+        _list_cell([each.left for each in order.places]),
+        _list_cell([each.entered for each in order.places]),
+    ]
     status = STARTED if order.progress else OPEN
     return [_plain(order.name) or product, product, order.quantity, due, release, order.weight, status, None, *place]
+
+
+def _list_cell(values: list[Any]) -> Any:
+    """One cell with a value for each piece in the line. A dash stands for none."""
+    if all(value is None for value in values):
+        return None
+    return values[0] if len(values) == 1 else "; ".join("-" if value is None else str(value) for value in values)
 
 
 def _date_cell(date: datetime.date, calendar: Calendar) -> datetime.date | str:

@@ -24,8 +24,10 @@ ORDERS = Form(
         *("Status", "Pieces done", "Station", "Time left", "Entered"),
     ),
     "A row for each order. A due date with no time is the end of that day. Release is the earliest start, and a "
-    "higher weight counts more. For a started order, give the station and the time left there, of its lot or of its "
-    "foremost piece. Entered (1, 2, ...) is needed only if one started order has overtaken another.",
+    "higher weight counts more. Pieces done are those that have left the line. For a started order, give the station "
+    "and the time left there; leave the time blank if it still waits. If pieces take a card each, name a station for "
+    "each piece in the line (Pack; Drill x3), and their times left in the same order (2; 15; 5). Entered (1, 2, ...) "
+    "is needed only if one started order has overtaken another.",
 )
 TIMES = Form(
     "Times",

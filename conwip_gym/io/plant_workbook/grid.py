@@ -41,6 +41,11 @@ class Grid:
         return self._named[name]
 
     @property
+    def columns(self) -> list[Column]:
+        """Those that have a name."""
+        return list(self._named.values())
+
+    @property
     def rows(self) -> range:
         return range(len(next(iter(self._named.values())).cells))
 

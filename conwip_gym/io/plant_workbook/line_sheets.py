@@ -10,9 +10,9 @@ from conwip_gym.io.options import Options
 from conwip_gym.io.plant import Downtime
 from conwip_gym.io.plant_workbook.form import ALL_STATIONS, NOTE
 from conwip_gym.io.plant_workbook.grid import Grid, Names, durations_for, filled_rows, is_filled, same_name, text_at
-from conwip_gym.io.remarks import Remarks
+from conwip_gym.io.remarks import Remarks, some_of
 from conwip_gym.io.tables import Column, Heading, Kind, cell_of, dates_in, machine_count, spelling
-from conwip_gym.model import Calendar, end_of_day
+from conwip_gym.model import Calendar, end_of_day, shown
 from conwip_gym.support import Array, check_memory
 
 
@@ -121,12 +121,16 @@ def _station_or_all(column: Column, row: int, stations: Names) -> int | None:
     return None if same_name(text, ALL_STATIONS) and text not in stations else stations.number_at(column, row)
 
 
-def mounted_families(column: Column, parallel: list[int | None], families: Names) -> dict[tuple[int, int], str | None]:
+def mounted_families(
+    grid: Grid, stations: Names, parallel: list[int | None], families: Names
+) -> dict[tuple[int, int], str | None]:
     """By station and machine. A dash stands for no family, so that the first job needs no set-up."""
     found: dict[tuple[int, int], str | None] = {}
-    for station, count in enumerate(parallel):
-        text, place = column.texts[station], column.place(station)
-        if not text or (count is None and not is_filled(column, station)):
+    column = grid["Set up for"]
+    for row in grid.rows:
+        station = stations.number_at(grid["Station"], row)
+        count, text, place = parallel[station], column.texts[row], column.place(row)
+        if not text or (count is None and not is_filled(column, row)):
             continue
         if count is None:
             raise ValueError(f"{place}: a delay has no machine to set up")
@@ -143,27 +147,34 @@ def mounted_families(column: Column, parallel: list[int | None], families: Names
 
 def stops_in(grid: Grid, stations: Names, options: Options, remarks: Remarks) -> list[Downtime]:
     grid.leave_out_others(remarks)
-    stops, idle = [], 0
+    stops = []
+    idle: dict[str, list[str]] = {}  # The stops that change nothing, by the reason.
     begins, ends = (_times_or_dates(grid[name], options, remarks) for name in ("From", "Until"))
     calendar = options.calendar(None)
     for row in grid.rows:
         station, begin, end = _station_or_all(grid["Station"], row, stations), begins[row], ends[row]
-        dates = None
+        label = f"{grid['Station'].texts[row]} from {shown(begin)} (row {grid['Station'].rows[row]})"
+        dates, reason = None, "it ends when it begins"
         if isinstance(begin, datetime.date) and isinstance(end, datetime.date) and calendar is not None:
             dates = begin, end
             first, last = _clock(begin, calendar, is_end=False), _clock(end, calendar, is_end=True)
             is_reversed, begin, end = last < first, calendar.time_of(first), calendar.time_of(last)
+            if last <= calendar.start.replace(tzinfo=None):
+                reason = "it is over at the start"
+            elif first < last:
+                reason = "it lies outside the working hours"
         elif isinstance(begin, datetime.date) or isinstance(end, datetime.date):
             raise ValueError(f"{grid['Until'].place(row)}: write both ends of a stop as dates")
         else:
             is_reversed = end < begin
         if is_reversed:
             raise ValueError(f"{grid['Until'].place(row)}: the stop ends before it begins")
-        idle += begin == end
+        if begin == end:
+            idle.setdefault(reason, []).append(label)
         affected = range(len(stations.names)) if station is None else [station]
         stops += [Downtime(each, begin, end, dates) for each in affected if begin < end]
-    if idle:
-        remarks.note(f"{idle} of the stops are over, or lie outside the working hours")
+    for reason, labels in idle.items():
+        remarks.note(f"a stop is left out if {reason}: {some_of(labels)}")
     return stops
 
 

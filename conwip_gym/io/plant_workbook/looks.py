@@ -124,7 +124,7 @@ def _add_drop_downs(book: Any) -> None:
     station_names = f"{stations.title}!{_cells(stations, 'Station')}"
     _drop_down(orders, _cells(orders, "Product"), f"{times.title}!{_cells(times, 'Product')}")
     _drop_down(orders, _cells(orders, "Status"), _listed(STATES))
-    _drop_down(orders, _cells(orders, "Station"), station_names)
+    _drop_down(orders, _cells(orders, "Station"), station_names, is_strict=False)  # It may list several.
     _drop_down(stations, _cells(stations, "Machines"), _listed(["1", "2", "3", "4", form.DELAY]), is_strict=False)
     _drop_down(stations, _cells(stations, "Set up for"), f"{times.title}!{_cells(times, 'Family')}", is_strict=False)
     for page in (stops, setups):

@@ -1,9 +1,9 @@
 """From the sheets of a plant's workbook to its instance."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from conwip_gym.io.options import LOT, PIECES, Options
 from conwip_gym.io.pages import Found
@@ -11,14 +11,17 @@ from conwip_gym.io.plant import Order, Plant
 from conwip_gym.io.plant_workbook import form
 from conwip_gym.io.plant_workbook.grid import Grid, Names, same_name
 from conwip_gym.io.plant_workbook.line_sheets import mounted_families, products_in, setups_in, stations_in, stops_in
+from conwip_gym.io.plant_workbook.mistakes import read_sheet
 from conwip_gym.io.plant_workbook.order_sheet import orders_in
 from conwip_gym.io.plant_workbook.settings import with_holidays, with_settings
 from conwip_gym.io.remarks import Remarks, some_of
 from conwip_gym.io.tables import faults_in, spelling
 from conwip_gym.io.workbook import Sheet
+from conwip_gym.model import counted
 from conwip_gym.support import check_format
 
 _FOR_OTHER_FILES = ("layout", "columns", "sheet", "roles", "priority", "setups", "orders")
+_Content = TypeVar("_Content")
 
 
 def version_of(sheets: list[Sheet]) -> int | None:
@@ -45,23 +48,18 @@ class _Reader:
     def __init__(self, sheets: list[Sheet], given: Options, remarks: Remarks) -> None:
         self.sheets, self.given, self.remarks = sheets, given, remarks
 
-    @contextmanager
-    def _open(self, wanted: form.Form) -> Iterator[Grid]:
-        """A sheet, whose name begins every refusal within the block."""
+    def _read(self, wanted: form.Form, reader: Callable[[Grid, Remarks], _Content]) -> _Content:
         sheet = next((each for each in self.sheets if same_name(each.page.title, wanted.title)), None)
         if sheet is None:
             raise ValueError(f"it has no sheet {wanted.title!r}; a plant's workbook needs it, even with no rows")
         # A planner filters the orders to look at them, not to leave them out of the plan.
         page = sheet.shown(replace(self.given, hidden=self.given.hidden or "read"), self.remarks)
-        with faults_in(f"sheet {wanted.title!r}"):
-            yield Grid(page, wanted)
+        return read_sheet(page, wanted, reader, self.remarks)
 
     def found(self) -> Found:
         remarks = self.remarks
-        with self._open(form.SETTINGS) as grid:
-            options = with_settings(grid, self.given, remarks)
-        with self._open(form.HOLIDAYS) as grid:
-            options = with_holidays(grid, options, remarks)
+        settings = self._read(form.SETTINGS, lambda grid, own: with_settings(grid, self.given, own))
+        options = self._read(form.HOLIDAYS, lambda grid, own: with_holidays(grid, settings, own))
         options.check_start()
         remarks.unit = options.unit
         plant = self._plant(options)
@@ -71,22 +69,16 @@ class _Reader:
         return Found(line, remarks, plant=plant, options=options)
 
     def _plant(self, options: Options) -> Plant:
-        remarks = self.remarks
-        with self._open(form.STATIONS) as station_grid:
-            stations, parallel = stations_in(station_grid, options, remarks)
-        with self._open(form.TIMES) as grid:
-            products = products_in(grid, stations, options, remarks)
-        with self._open(form.ORDERS) as grid:
-            orders = orders_in(grid, products, stations, options, remarks)
-        with self._open(form.SETUPS) as grid:
-            families, setups = setups_in(grid, stations, options)
+        stations, parallel = self._read(form.STATIONS, lambda grid, own: stations_in(grid, options, own))
+        products = self._read(form.TIMES, lambda grid, own: products_in(grid, stations, options, own))
+        orders = self._read(form.ORDERS, lambda grid, own: orders_in(grid, products, stations, options, own))
+        families, setups = self._read(form.SETUPS, lambda grid, _: setups_in(grid, stations, options))
+        with faults_in(f"sheet {form.SETUPS.title!r}"):
             orders = _with_known_families(orders, families, has_setups=setups is not None)
         for family in filter(None, products.families if setups is None else ()):
             families.add(family)
-        with faults_in(f"sheet {form.STATIONS.title!r}"):
-            set_up_for = mounted_families(station_grid["Set up for"], parallel, families)
-        with self._open(form.STOPS) as grid:
-            stops = stops_in(grid, stations, options, remarks)
+        set_up_for = self._read(form.STATIONS, lambda grid, _: mounted_families(grid, stations, parallel, families))
+        stops = self._read(form.STOPS, lambda grid, own: stops_in(grid, stations, options, own))
         rule = options.quantity or PIECES
         return Plant(orders, stations.names, rule, parallel, stops, families.names, setups, set_up_for)
 
@@ -94,14 +86,16 @@ class _Reader:
         travel = "each order is one lot" if plant.quantity == LOT else "each piece is a job"
         cards = "no card limit" if options.cards is None else f"{options.cards} cards"
         start = "" if options.start is None else f", from {str(options.start)[:16]}"
-        self.remarks.note(f"{len(plant.orders)} orders, {cards}{start}; {travel}")
-        for order in plant.orders:
-            station, left, _ = order.progress or (None, None, None)
-            if station is not None and left is not None and left > plant.job_times(order)[station]:
-                self.remarks.doubt(
-                    f"{order.name} has {left:g} left at its station, more than the {plant.job_times(order)[station]:g} "
-                    "that its lot or piece takes there in all"
-                )
+        orders = [order for order in plant.orders if order.quantity]
+        self.remarks.note(f"{counted(len(orders), 'order')}, {cards}{start}; {travel}")
+        for order in orders:
+            times = plant.job_times(order)
+            for station, left, _ in order.places:
+                if station is not None and left is not None and left > times[station]:
+                    self.remarks.doubt(
+                        f"{order.name} has {left:g} left at its station, more than the {times[station]:g} "
+                        "that its lot or piece takes there in all"
+                    )
 
 
 def _with_known_families(orders: list[Order], families: Names, has_setups: bool) -> list[Order]:

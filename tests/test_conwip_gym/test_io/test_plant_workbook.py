@@ -10,7 +10,7 @@ import oracle
 import pytest
 from hypothesis import given, settings
 
-from conwip_gym import Calendar, Instance, explain, load, write_template
+from conwip_gym import Calendar, Instance, explain, load, schedule, write_schedule, write_template
 
 HERE = Path(__file__).parent
 FILES = [
@@ -201,8 +201,24 @@ def test_any_line_comes_back_equal(tmp_path_factory, line):
     # The workbook has no place for which machine serves a job, or for a set-up that is under way.
     line = line.replace(machine_states=[state[:3] for state in line.machine_states or ()])
     path = tmp_path_factory.mktemp("round") / "plant.xlsx"
-    write_template(path, line)
-    assert load(path) == line
+    try:
+        write_template(path, line)
+    except ValueError as error:
+        assert "which machine serves" in str(error) and may_misplace_a_begun_job(line)  # noqa: PT017, PT018
+    else:
+        assert load(path) == line
+
+
+def may_misplace_a_begun_job(line):
+    """Whether the line may serve another job before one that has begun, or put it on a machine of another family."""
+    entries = line.in_line or ()
+    for position, (job, station, left) in enumerate(entries):
+        has_rival = any(x.station == station or (x.station < station and not x.left) for x in entries[:position])
+        is_mounted = any(x.station == station and x.family is not None for x in line.machine_states or ())
+        has_choice = is_mounted and line.parallel is not None and line.parallel[station] > 1
+        if left < line.times[job, station] and (has_rival or has_choice):
+            return True
+    return False
 
 
 @pytest.mark.parametrize(("source", "options"), FILES, ids=[path.name for path, _ in FILES])
@@ -258,8 +274,148 @@ def test_what_the_workbook_cannot_hold_is_refused(file, tmp_path):
     line = Instance([[5]], parallel=[2], in_line=[(0, 0, 1)], machine_states=[(0, 1, None, [0])])
     with pytest.raises(ValueError, match="which machine serves"):
         write_template(tmp_path / "plant.xlsx", line)
+    with pytest.raises(ValueError, match="a job that has begun always goes on first"):
+        write_template(tmp_path / "plant.xlsx", Instance([[5], [5]], in_line=[(0, 0, 5), (1, 0, 2)]))
     with pytest.raises(ValueError, match="cannot hold this line's due"):
         write_template(tmp_path / "plant.xlsx", Instance([[5]], due=[None]))
     with pytest.raises(ValueError, match=r"would lack dates.*--start"):
         write_template(tmp_path / "plant.xlsx", explain(file("Order,Due,Cut\nA,2027-03-01,5"))[0])
     assert not (tmp_path / "plant.xlsx").exists()
+
+
+def started(*places):
+    """The cells that start the first orders of the example, each with its station, time left and rank."""
+    cells = {}
+    for row, place in enumerate(places, 3):
+        cells |= {f"Orders!{letter}{row}": value for letter, value in zip("GIJK", ("started", *place), strict=True)}
+    return cells
+
+
+def in_given_order(line):
+    first = [entry.job for entry in line.in_line]
+    return schedule(line, first + [job for job in range(line.jobs) if job not in first])
+
+
+def assert_comes_back(path):
+    for source in (explain(path)[0], load(path)):
+        write_template(path.with_name("again.xlsx"), source, overwrite=True)
+        assert load(path.with_name("again.xlsx")) == load(path)
+
+
+@pytest.mark.parametrize("first", [("Paint", None, 1), ("Drill", 0, 1)])
+def test_a_begun_lot_keeps_its_machine(clean, edited, first):
+    """The black cabinets need 75 more at Paint. The white desks entered first, and follow after a set-up of 40."""
+    path = edited(started(first, ("Paint", 75, 2)))
+    assert in_given_order(clean(path)).start[:2, 2].tolist() == [115, 0]
+    assert_comes_back(path)
+
+
+def test_begun_lots_fill_parallel_machines_before_a_waiting_one(clean, edited):
+    path = edited(started(("Drill", None, 1), ("Drill", 50, 2), ("Drill", 20, 3)))
+    assert in_given_order(clean(path)).start[:3, 1].tolist() == [20, 0, 0]
+    assert_comes_back(path)
+
+
+def test_a_begun_lot_is_on_the_machine_of_its_family(clean, edited):
+    path = edited({"Stations!C4": "red; white"})
+    assert in_given_order(clean(path)).machine[0, 1] == 1
+    assert_comes_back(path)
+
+
+def test_a_begun_lot_goes_first_where_nothing_overtakes(clean, edited):
+    assert clean(edited(started(("Saw", None, 1), ("Saw", 9, 2)))).in_line == ((1, 0, 9), (0, 0, 54))
+
+
+def test_a_lot_with_no_time_left_does_not_wait_for_the_machine(clean, edited):
+    line = clean(edited(started(("Paint", 30, None), ("Paint", 0, None))))
+    assert in_given_order(line).finish[:2, 2].tolist() == [30, 0]
+
+
+@pytest.mark.parametrize(
+    ("station", "lots", "doubts"), [("Paint", 2, 1), ("Drill", 2, 0), ("Drill", 3, 1), ("Dry", 3, 0)]
+)
+def test_more_begun_lots_than_machines_give_a_warning(edited, station, lots, doubts):
+    (reading,) = explain(edited(started(*[(station, 5, None)] * lots)))
+    assert [f"begun at {station} (SO-101, SO-102" in text for text in reading.doubts] == [True] * doubts
+
+
+def test_an_impossible_order_of_entry_names_the_orders(edited):
+    with pytest.raises(ValueError, match=r"Entered puts SO-101 \(at Saw\) before SO-102 \(at Pack\)"):
+        load(edited(started(("Saw", 2, 1), ("Pack", 1, 2))))
+
+
+@pytest.mark.parametrize(
+    ("places", "in_line"),
+    [
+        ([("Pack; Drill x3", "2; 15; 5,5", None)], ((0, 4, 2), (1, 1, 15), (2, 1, 5.5), (3, 1, 20))),
+        ([("Saw x2", "-; 3", "1; 2")], ((0, 0, 3), (1, 0, 9))),
+        ([("saw; Paint;", "-; 3", None)], ((0, 2, 3), (1, 0, 9))),
+        ([("Pack; Paint", 2, "1; 3"), ("Drill", 7, 2)], ((0, 4, 2), (6, 1, 7), (1, 2, 12))),
+        ([("Pack; Paint", None, 2), ("Drill", 7, 1)], ((6, 1, 7), (0, 4, 5), (1, 2, 12))),
+    ],
+)
+def test_several_pieces_of_an_order_are_in_the_line(clean, edited, places, in_line):
+    path = edited(started(*places) | {"Settings!B10": "together"})
+    assert (clean(path).in_line, clean(path).jobs) == (in_line, 118)
+    assert_comes_back(path)
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ({"Orders!I3": "Drill x5"}, "5 pieces are in the line"),
+        ({"Orders!I3": "Drill x3", "Orders!H3": 4}, "row 3.*3 pieces in the line, more than the 2 left"),
+        ({"Orders!I3": "Drill; Sow"}, "row 3.*unknown station 'Sow'"),
+        ({"Orders!J3": "4; 5"}, "row 3.*2 times, more than the pieces"),
+        ({"Orders!I3": "Drill x2", "Orders!J3": "4; soon"}, "row 3, column 10"),
+        ({"Orders!I3": "Drill x3", "Orders!K3": "1; 2"}, "row 3.*one for each piece"),
+        ({"Orders!I3": "Drill x2", "Settings!B10": "lot"}, "row 3.*a lot is at one station"),
+    ],
+)
+def test_mistakes_in_a_list_of_pieces(edited, cells, cause):
+    with pytest.raises(ValueError, match=cause):
+        load(edited({"Settings!B10": "together"} | cells))
+
+
+@pytest.mark.parametrize("place", ["Orders!D5", "Orders!E4", "Stops!C3", "Holidays!A3", "Settings!B3"])
+def test_an_ambiguous_date_is_refused_with_its_row(edited, place):
+    sheet, cell = place.split("!")
+    with pytest.raises(
+        ValueError, match=f"'{sheet}': row {cell[1]}, column {ord(cell[0]) - 64}.*03/04/2027.*2027-04-03"
+    ):
+        load(edited({place: "03/04/2027"}))
+
+
+def test_all_faulty_rows_of_a_sheet_are_named_at_once(edited):
+    with pytest.raises(ValueError, match=r"(?s)3 faulty rows.*row 4.*'Cabnet'.*row 6.*negative.*row 9.*'on hold'"):
+        load(edited({"Orders!B4": "Cabnet", "Orders!C6": -1, "Orders!G9": "on hold"}))
+
+
+def test_a_stop_that_changes_nothing_is_named_with_the_reason(edited):
+    stops = [("Pack", "2027-02-26 09:00", "2027-02-26 10:00"), ("Paint", "2027-03-06", "2027-03-06"), ("Dry", 5, 5)]
+    cells = {f"Stops!{x}{row}": y for row, stop in enumerate(stops, 4) for x, y in zip("ABC", stop, strict=True)}
+    assert {
+        "a stop is left out if it is over at the start: Pack from Fri 2027-02-26 09:00 (row 4)",
+        "a stop is left out if it lies outside the working hours: Paint from Sat 2027-03-06 (row 5)",
+        "a stop is left out if it ends when it begins: Dry from 5 (row 6)",
+    } <= set(explain(edited(cells))[0].notes)
+
+
+def test_an_order_whose_pieces_are_all_done_is_named_and_not_counted(edited):
+    notes = explain(edited({"Orders!H10": 30}))[0].notes
+    assert "left out, since no piece is left to make: SO-108" in notes
+    assert any(note.startswith("7 orders, 4 cards") for note in notes)
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.csv"])
+def test_a_written_plan_is_recognised(edited, tmp_path, name):
+    write_schedule(in_given_order(load(edited())), tmp_path / name)
+    with pytest.raises(ValueError, match="is a plan that conwip wrote"):
+        load(tmp_path / name)
+
+
+def test_a_reading_shows_the_names_of_the_families(edited):
+    (reading,) = explain(edited())
+    rows = [row.split() for row in str(reading).splitlines() if row.startswith("SO-")]
+    assert [row[-1] for row in rows[:4]] == ["white", "black", "white", "red"]
+    assert reading.family_names == ("white", "black", "red")
