@@ -58,8 +58,9 @@ def test_orders_that_stay_together_need_one_table():
 
 
 def test_an_order_finishes_with_the_piece_that_was_overtaken():
-    line = Instance([[9], [2]], parallel=[2], due=[5, 5], order_names="AA", together=True, objective="tardiness")
-    assert {"A 2 0 9 5 4", "Tardiness 0", "By order tardiness 4; 4 in the given order"} <= set(
+    line = Instance([[9], [9]], parallel=[2], due=[5, 5], order_names="AA", together=True, objective="tardiness")
+    line = line.replace(in_line=[(0, 0, 9), (1, 0, 2)])
+    assert {"A 2 in the line 9 5 4", "Tardiness 0", "By order tardiness 4; 4 in the given order"} <= set(
         lines_of(report_of(line))
     )
 
@@ -129,8 +130,8 @@ def test_json_keeps_the_late_jobs_and_gains_the_orders():
 @pytest.mark.parametrize(
     ("due", "text"),
     [
-        ([100_001, 1], "Given order 100000 (this order has none)"),
-        ([100_000, 1], "Given order 100000 (this order is more than 99.9% lower)"),
+        ([100_001, 1], "Given order 100000 (this plan has none)"),
+        ([100_000, 1], "Given order 100000 (this plan is more than 99.9% lower)"),
         ([100_001, 100_001], "Given order 0"),
     ],
 )
@@ -141,7 +142,7 @@ def test_nothing_is_100_percent_lower(due, text):
 @pytest.mark.parametrize(
     ("bound", "expected"),
     [
-        (12.3456, ["Lower bound equal to the makespan (this order is optimal)"]),
+        (12.3456, ["Lower bound equal to the makespan (this plan is optimal)"]),
         (12.2999, ["Lower bound 12.29 (at most 0.38% above the optimum)"]),
         (10.0, ["Lower bound 10 (at most 24% above the optimum)"]),
         (8.0, []),
