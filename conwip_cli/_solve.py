@@ -97,7 +97,7 @@ def solve(
     report = baselines.report(line, result, calendar=reading.calendar, risk=risk)
     print(report.json() if as_json else printable(report.text(in_full)))
     if out:
-        conwip_gym.write_schedule(report.plan, out, reading.calendar)
+        conwip_gym.write_schedule(report.plan, out, reading.calendar, family_names=reading.family_names)
     if gantt:
         conwip_gym.write_gantt(report.plan, gantt, reading.calendar)
     if risk and risk_plot:

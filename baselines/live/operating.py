@@ -146,7 +146,7 @@ def _play(stream: Stream, policy: Any, window: int | None) -> tuple[Run, int]:
                 f"expected a rule's name, a function of an observation and a mask, or a model, not {policy!r}"
             )
         return play_stream(stream, function, window)
-    if getattr(getattr(policy, "get_vec_normalize_env", type(None))(), "norm_obs", False):
+    if hasattr(policy, "get_vec_normalize_env") and getattr(policy.get_vec_normalize_env(), "norm_obs", False):
         raise ValueError("this model reads normalised observations; give a function that normalises them and calls it")
 
     def predict(observation: Array, mask: Array) -> Any:

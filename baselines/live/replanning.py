@@ -125,7 +125,10 @@ def _most_urgent_outside(run: Run, plan: Plan) -> int:
 def replan(run: Run, own: Any) -> int:
     line, plan, cards_used = expected_line(run), own.plan, _begin(run, own.plan)
     price, size = tuned(run, own.coefficients[0], mean_setup_of(run, own.seen)) * mean_weight(run), plan.size[0]
-    while size < MOST_PLANNED and (job := _most_urgent_outside(run, plan)) >= 0:
+    while size < MOST_PLANNED:
+        job = _most_urgent_outside(run, plan)
+        if job < 0:
+            break
         plan.jobs[size], plan.is_planned[job] = job, True
         size += 1
         _reinsert(line, plan, cards_used, size - 1, size, price)

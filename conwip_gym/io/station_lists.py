@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
 from typing import Any
 
 from conwip_gym.model import (
@@ -21,7 +20,6 @@ from conwip_gym.model import (
 )
 
 _MOST_SHEETS = 30  # Nobody finds a station among more tabs than these, so a longer line gets one sheet for all.
-_MOST_RANGES = 4  # Of the pieces that one row names.
 _LONGEST_SHEET_NAME = 31  # Excel's limit, in UTF-16 code units.
 # Excel refuses all of these but the apostrophe, which it refuses only at the ends of a name.
 _NOT_IN_SHEET_NAMES = re.compile(r"[\\/*?:\[\]']")
@@ -105,22 +103,13 @@ def _runs(plan: Schedule, station: int, jobs: list[int]) -> list[list[int]]:
     return runs
 
 
-def _pieces_label(line: Instance, run: list[int]) -> str:
-    """The names of a run's pieces. Other machines may take pieces in between, so a range never spans a gap."""
-    groups = groupby(enumerate(run), key=lambda entry: entry[1] - entry[0])
-    ranges = [[job for _, job in group] for _, group in groups]
-    label = ", ".join(run_label(line, jobs) for jobs in ranges[:_MOST_RANGES])
-    unnamed = sum(map(len, ranges[_MOST_RANGES:]))
-    return f"{label} and {unnamed} more" if unnamed else label
-
-
 def _row(
     plan: Schedule, station: int, run: list[int], by_order: bool, families: list[str] | None, calendar: Calendar | None
 ) -> dict[str, Any]:
     line, first = plan.instance, (run[0], station)
     row: dict[str, Any] = {"machine": machine_label(line, station, plan.machine.item(first))}
     if by_order:
-        row |= {"order": order_of_jobs(line)[run[0]], "pieces": len(run), "jobs": _pieces_label(line, run)}
+        row |= {"order": order_of_jobs(line)[run[0]], "pieces": len(run), "jobs": run_label(line, run)}
     else:
         row["job"] = line.job_names[run[0]]
     if line.setups is not None:

@@ -13,6 +13,7 @@ from conwip_gym.model.work_in_progress import jobs_in_line
 from conwip_gym.model.working_time import Calendar, moment, tidy
 
 IN_THE_LINE = "in the line"
+_MOST_RANGES = 4  # Of the pieces that one label names.
 
 
 class OrderOutcome(NamedTuple):
@@ -89,12 +90,11 @@ def tardiness_by_order(plan: Schedule) -> float:
 
 def run_label(line: InstanceFields, jobs: Sequence[int]) -> str:
     """The names of a run's jobs in short. "A#1 to A#9" is written only if those are all there, and in order."""
-    first, last = line.job_names[jobs[0]], line.job_names[jobs[-1]]
-    if len(jobs) == 1:
-        return first
-    if list(jobs) == list(range(jobs[0], jobs[-1] + 1)):
-        return f"{first} to {last}"
-    return f"{first}, {last}" if len(jobs) == 2 else f"{first}, ..., {last}"
+    groups = groupby(enumerate(jobs), key=lambda entry: entry[1] - entry[0])
+    ranges = [[line.job_names[job] for _, job in group] for _, group in groups]
+    label = ", ".join(names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}" for names in ranges[:_MOST_RANGES])
+    unnamed = sum(map(len, ranges[_MOST_RANGES:]))
+    return f"{label} and {unnamed} more" if unnamed else label
 
 
 def entry_of(order: OrderOutcome, calendar: Calendar | None) -> Any:

@@ -1,6 +1,7 @@
 """The shifts of each weekday, read from texts such as `"8-16; fri 8-12"` and `"mon-fri"`, and written back."""
 
 import re
+import warnings
 from collections.abc import Iterable
 
 from conwip_gym.support import choice
@@ -139,6 +140,8 @@ def _weekdays(days: str) -> set[int]:
     worked = set()
     for text in days.lower().replace(" ", "").split(","):
         ends = [WEEKDAYS.index(choice("day", name[:3], WEEKDAYS)) for name in text.split("-")]
+        if len(ends) > 2:
+            warnings.warn(f"{text!r} is read as one range of days; to list days, use commas", stacklevel=4)
         worked |= {(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
     return worked
 

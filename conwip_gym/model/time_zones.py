@@ -1,10 +1,10 @@
 """A plant's time zone, and the changes of its clock."""
 
 import datetime
+import difflib
 import zoneinfo
 
 from conwip_gym.model.shifts import DAY
-from conwip_gym.support import choice
 
 # A `tzinfo` does not list its changes, so they are found by probing. Two changes that undo each other between two
 # probes would be missed, but since 1970 no zone has changed its offset twice within this time.
@@ -73,4 +73,8 @@ def _named_zone(name: str) -> zoneinfo.ZoneInfo:
         known = sorted(zoneinfo.available_timezones())
     if not known:
         raise ValueError(f"the time zone {name!r} needs a time zone database; run `pip install tzdata`")
-    return zoneinfo.ZoneInfo(choice("time zone", name, known))
+    by_lower_case = {each.lower(): each for each in known}
+    by_city = {each.rpartition("/")[2]: zone for each, zone in by_lower_case.items()}
+    close = difflib.get_close_matches(name.lower(), by_lower_case | by_city, n=1)
+    hint = f"did you mean {(by_lower_case | by_city)[close[0]]!r}?" if close else "give one such as 'Europe/Berlin'"
+    raise ValueError(f"unknown time zone {name!r}; {hint}")

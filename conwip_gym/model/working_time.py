@@ -61,6 +61,9 @@ class Calendar:
     ) -> None:
         stated_start = _stated_start(start)
         by_weekday = weekly_shifts(hours, days)
+        if len(str(start)) <= len("2027-03-01"):  # A day begins when the night before it ends.
+            night_ends = max((end for _, end in by_weekday[stated_start.weekday() - 1]), default=0)
+            stated_start += datetime.timedelta(seconds=max(night_ends - SECONDS["d"], 0))
         usual = Counter(filter(None, by_weekday)).most_common(1)[0][0]
         if unit == "d" and len({length_of(shifts) for shifts in by_weekday if shifts}) > 1:
             raise ValueError(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from conwip_gym.model import OBJECTIVES, Schedule
+from conwip_gym.model import OBJECTIVES, Schedule, shown
 from conwip_gym.support import Array
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Risk:
             axes.hist(values, 50, weights=np.full(len(values), 100 / len(values)), color="#aec7e8")
             marks = ("plan", planned, "-"), ("median", spread["median"], "--"), ("90th percentile", spread["p90"], ":")
             for label, value, style in marks:
-                axes.axvline(value, color="0.15", ls=style, label=f"{label}: {value:.6g}")
+                axes.axvline(value, color="0.15", ls=style, label=f"{label}: {shown(value)}")
             axes.set(xlabel=name, ylabel="% of runs")
             axes.spines[["top", "right"]].set_visible(False)
             axes.legend(loc="upper right", framealpha=0.9, edgecolor="none")

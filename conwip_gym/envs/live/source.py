@@ -75,11 +75,11 @@ class LiveSource:
         return Stream(self._own(line), Conditions.of(**conditions), seed)
 
 
-def _positive_range(name: str, given: Sequence[Any]) -> list[float]:
+def _positive_range(name: str, given: Sequence[Any]) -> tuple[float, float]:
     ends = [positive(name, end) for end in given]
     if len(ends) != 2 or ends[0] > ends[1]:
         raise ValueError(f"{name} must be a number or a (low, high) pair, not {given!r}")
-    return ends
+    return ends[0], ends[1]
 
 
 def _between(rng: np.random.Generator, name: str, options: dict[str, Any]) -> int:

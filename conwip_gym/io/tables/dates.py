@@ -67,9 +67,10 @@ def _due_dates(
     for row, date in stated.items():
         clock = _end(date, calendar)
         found[row] = Moment(calendar.time_of(clock), clock, DueDate(date, calendar.time_before_start(clock)))
-    if past := sum(moment.time == 0 for moment in found.values()):
+    if past := [row for row, moment in found.items() if moment.time == 0]:
         remarks.doubt(
-            f"{past} of the due dates are not after the start, so no plan can meet them; "
+            f"{len(past)} of the due dates are not after the start, so no plan can meet them; "
+            f"the first is at {column.place(past[0])}, and "
             "the tardiness counts only their delay from the start (--start-date)"
         )
     holidays = set(calendar.holidays)

@@ -250,3 +250,24 @@ def test_a_system_with_no_time_zones(monkeypatch):
     monkeypatch.setattr(zoneinfo, "available_timezones", set)
     with pytest.raises(ValueError, match="pip install tzdata"):
         Calendar("2027-03-01", "h", zone="Nowhere/Installed")
+
+
+@pytest.mark.parametrize("start", ["2027-03-02", date(2027, 3, 2)])
+def test_a_start_with_no_time_of_day_leaves_out_the_night_before(start):
+    assert Calendar(start, "h", "22-6").date_of(1) == datetime(2027, 3, 2, 23)
+    assert Calendar(start, "h", "6-14,14-22,22-6").date_of(1) == datetime(2027, 3, 2, 7)
+    assert (
+        Calendar(start, "h").date_of(1)
+        == Calendar("2027-03-02 00:00", "h", "22-6").date_of(1)
+        == datetime(2027, 3, 2, 1)
+    )
+
+
+def test_three_days_with_hyphens_keep_their_meaning_with_a_warning():
+    with pytest.warns(UserWarning, match="one range of days"):
+        assert Calendar("2027-03-01", "h", days="mon-wed-fri") == Calendar("2027-03-01", "h", days="mon-fri")
+
+
+def test_a_city_suggests_its_time_zone():
+    with pytest.raises(ValueError, match=r"did you mean 'Europe/Berlin'\?$"):
+        Calendar("2027-03-01", "h", zone="berlin")
