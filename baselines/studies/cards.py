@@ -49,8 +49,7 @@ class CardStudy:
             above = float(percent_above(plan.cost, least)) if least or not plan.cost else None
             throughput = f"{len(plan.sequence) / plan.makespan:.4g}" if plan.makespan else None
             rows.append([cards, plan.cost, above, throughput, plan.mean_flow_time])
-        in_line = "mean flow time" if self._noun == "makespan" else "mean time in the line"
-        header = ["cards", self._noun, "% above no limit", "throughput", in_line]
+        header = ["cards", self._noun, "% above no limit", "throughput", "mean time in the line"]
         return Table("Each card count with its own sequence; throughput is jobs per unit of time", header, rows)
 
     def plot(self) -> "Figure":

@@ -91,7 +91,7 @@ class Schedule:
 
     @property
     def mean_flow_time(self) -> float:
-        """The mean time from a job's start on the first machine to its finish on the last."""
+        """The mean time in the line: from the start on the first machine, where the flow time counts from release."""
         return float(np.mean(self.finish[:, -1] - self.start[:, 0]))
 
     def left_at(self, time: float) -> Instance:
