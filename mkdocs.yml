@@ -29,7 +29,8 @@ validation:
 nav:
   - index.md
   - Tutorials: [tutorial-researcher.md, tutorial-planner.md]
-  - Manual: [lines.md, environment.md, running-line.md, methods.md, training.md, networks.md, own-policy.md, comparing.md, files.md, calendar.md, operating.md]
+  - Manual: [glossary.md, choosing.md, lines.md, environment.md, running-line.md, methods.md, training.md, networks.md,
+      own-policy.md, comparing.md, files.md, calendar.md, operating.md]
   - Measurements: [results.md, speed.md, paper.md, border.md, simple-rule.md]
   - Reference: [api.md, commands.md]
   - Development: [contributing.md, architecture.md]
