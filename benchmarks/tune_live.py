@@ -17,7 +17,7 @@ from conwip_gym.envs import LiveSource
 from conwip_gym.live import Stream, cost_so_far, mean_weight, mixed_stream, pace_of
 
 STREAMS = {"atcs": 120, "replan": 40}
-SLIGHT_COST = 0.5  # For each order, in mean times and mean weights. A line that costs far less counts for less.
+SLIGHT_COST = 0.1  # For each order, in mean times and mean weights. A line that costs far less counts for less.
 
 
 def score(streams: list[Stream], rule: str, coefficients: np.ndarray) -> float:
