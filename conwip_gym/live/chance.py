@@ -60,7 +60,11 @@ def _gamma(stream: Array, shape: float) -> float:
         normal = _normal(stream)
         root = 1 + normal / math.sqrt(9 * d)
         cube = root * root * root
-        if root > 0 and math.log(_uniform(stream)) < normal * normal / 2 + d * (1 - cube + math.log(cube)):
+        if root <= 0:
+            continue
+        uniform, square = _uniform(stream), normal * normal
+        is_surely_accepted = uniform < 1 - 0.0331 * square * square  # Their squeeze, which spares the logarithms.
+        if is_surely_accepted or math.log(uniform) < square / 2 + d * (1 - cube + math.log(cube)):
             return boost * d * cube
 
 
