@@ -68,7 +68,7 @@ def is_written_plan(content: bytes) -> bool:
     if _CSV_HEADER.match(content[:64].removeprefix(codecs.BOM_UTF8)):
         return True
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as book, book.open("xl/workbook.xml") as index:
+        with zipfile.ZipFile(io.BytesIO(content)) as book, zipfile.Path(book, "xl/workbook.xml").open("rb") as index:
             names = _SHEET_NAME.findall(index.read(_INDEX_BYTES).decode("utf-8", "replace"))
     except (zipfile.BadZipFile, zlib.error, KeyError, OSError, EOFError, RuntimeError, ValueError):
         return False  # The readers say what is wrong with a damaged file.

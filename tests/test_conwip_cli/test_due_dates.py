@@ -70,7 +70,7 @@ def test_the_workbook(conwip):
     book = openpyxl.load_workbook("plan.xlsx")
     due = [(datetime(2027, 2, 25), 570), (None, None), (datetime(2027, 3, 6), None), (datetime(2027, 3, 1, 11), 20)]
     assert [row[-2:] for row in book["release list"].values][1:] == due
-    assert book["release list"]["F2"].number_format == "yyyy-mm-dd"
+    assert book["release list"]["F2"].number_format == "ddd yyyy-mm-dd"
     figures = {row[0]: row[1] for row in book["summary"].values}
     assert [figures[name] for name in ("longest delay", "tardiness", "tardiness before the start")] == [570, 110, 480]
 
