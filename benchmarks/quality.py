@@ -1,13 +1,11 @@
 """The shipped agent against the baselines. Run nothing beside it.
 
-    python benchmarks/quality.py [--out FOLDER] [--published FOLDER CSV] [SECTION ...]
+    python benchmarks/quality.py [--out FOLDER] [SECTION ...]
 
-Two workers of one thread each take about 40 minutes. Runs go to the first folder, and a second start resumes them.
-`--published` adds a folder of instance files, and a table with their `name` and `best_known` makespan.
+Two workers of one thread each take about 45 minutes. Runs go to the folder, and a second start resumes them.
 """
 
 import argparse
-import csv
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -17,13 +15,14 @@ from pathlib import Path
 import numpy as np
 from fresh_lines import PAPER_SIZES, PLANT_FAMILIES, WIDER, drawn, with_cards
 from matplotlib.figure import Figure
+from pyramid_pass import pyramid_pass
 
 import agents
 import baselines
 from agents.network.q_network import GENERAL_NETWORK
 from baselines import Table
 from baselines.experiments.statistics import estimate
-from conwip_gym import Instance, benchmark, best_known, load
+from conwip_gym import Instance, benchmark, best_known, makespan
 from conwip_gym.model import describe
 from conwip_gym.support import percent_above
 
@@ -31,6 +30,7 @@ SEEDS = 3
 AGENT, FIRST = agents.load(), agents.load("first")
 _GENERAL = {GENERAL_NETWORK: AGENT._model.q_networks[GENERAL_NETWORK]}
 GENERAL_ALONE = agents.Agent(replace(AGENT._model, q_networks=_GENERAL).named)
+FAMILY_SIZES = [(n, m, c) for n in (20, 50, 100) for m in (5, 10, 20) for c in (-(-m // 2), m, None)]
 PICTURE = Path(__file__).parent.parent / "docs" / "images" / "time.png"
 
 
@@ -69,14 +69,13 @@ def timed(out: Path, lines: list[Instance], name: str, factor: float = 1, seeds:
 
 
 def one_pass(_: argparse.Namespace) -> Iterator[Table]:
-    mixed = [(n, m, c) for n in (20, 50, 100) for m in (5, 10, 20) for c in (-(-m // 2), m, None)]
     groups = {
         "The paper's sizes": drawn(PAPER_SIZES, 30),
         "`paper`": benchmark("paper"),
         "50 to 400 jobs with binding cards": drawn(with_cards((50, 100, 200, 400)), 10),
         "`taillard-conwip`, 50 to 500 jobs": [line for line in benchmark("taillard-conwip") if line.jobs >= 50],
         "100 to 400 jobs on 60 machines, no card limit": drawn([(n, 60, None) for n in (100, 200, 400)], 10),
-        **{f"`{family}`": drawn(mixed, 6, family=family) for family in PLANT_FAMILIES},
+        **{f"`{family}`": drawn(FAMILY_SIZES, 6, family=family) for family in PLANT_FAMILIES},
         **{name: drawn(with_cards((50, 100, 150)), 6, kinds) for name, kinds in WIDER.items()},
     }
     passes = {name: costs(lines, AGENT.solve) for name, lines in groups.items()}
@@ -107,6 +106,18 @@ def one_pass(_: argparse.Namespace) -> Iterator[Table]:
         yield Table(f"Above the best known of {name}", ["`conwip-neh`", "`agent`"], [cells])
 
 
+def learned_share(_: argparse.Namespace) -> Iterator[Table]:
+    """The agent's pass beside one by its pyramid inputs alone, and one by a network that has no such inputs."""
+    groups = {"The paper's sizes": drawn(PAPER_SIZES, 30), "50 and 100 jobs": drawn(with_cards((50, 100)), 10)}
+    groups |= {f"`{family}`": drawn(FAMILY_SIZES, 6, family=family) for family in ("lots", "job-correlated", "skewed")}
+    rows = []
+    for name, lines in groups.items():
+        neh, pyramids = costs(lines, baselines.solve), np.array([makespan(x, pyramid_pass(x)) for x in lines])
+        passes = pyramids, costs(lines, GENERAL_ALONE.solve), costs(lines, AGENT.solve)
+        rows.append([name, len(lines), *(cell(lines, each, neh) for each in passes)])
+    yield Table("Against CONWIP-NEH", ["Lines", "Count", "Pyramids alone", "General Q-network alone", "`agent`"], rows)
+
+
 def equal_width(_: argparse.Namespace) -> Iterator[Table]:
     """The same search at the same width, so that only the evaluation differs."""
     groups = {"Makespan": drawn(with_cards((50, 100, 150)), 3)}
@@ -130,9 +141,18 @@ def equal_time(options: argparse.Namespace) -> Iterator[Table]:
     groups |= {"Makespan, the paper's sizes": drawn(PAPER_SIZES, 3)}
     sizes = [(n, m, c) for n in (50, 100, 150) for m, c in ((10, 5), (10, 10), (20, 12))]
     groups |= {name: drawn(sizes, 1 if "with" in name else 2, kinds) for name, kinds in WIDER.items()}
+    return _against_the_searches(options.out, groups)
+
+
+def equal_time_by_family(options: argparse.Namespace) -> Iterator[Table]:
+    sizes = [(n, m, c) for n in (30, 60, 120) for m, c in ((5, 3), (10, 5), (10, 10), (20, 12))]
+    return _against_the_searches(options.out, {family: drawn(sizes, 2, family=family) for family in PLANT_FAMILIES})
+
+
+def _against_the_searches(out: Path, groups: dict[str, list[Instance]]) -> Iterator[Table]:
     rows, by_size = [], []
     for name, lines in groups.items():
-        ours, ig, beam = (timed(options.out / name, lines, method) for method in ("agent-ig", "ig", "beam"))
+        ours, ig, beam = (timed(out / name, lines, method) for method in ("agent-ig", "ig", "beam"))
         better = np.minimum(ig, beam)
         rows.append([name, len(lines), cell(lines, ours, ig), cell(lines, ours, beam), cell(lines, ours, better)])
         rows[-1] += [by_seed(ours, better), record(ours, better)]
@@ -149,12 +169,6 @@ def equal_time(options: argparse.Namespace) -> Iterator[Table]:
 
 def above_best_known(options: argparse.Namespace) -> Iterator[Table]:
     groups = {name: (benchmark(name), known(benchmark(name))) for name in ("taillard-flow-time", "taillard")}
-    if options.published:
-        folder, table = options.published
-        values = {row["name"]: int(row["best_known"]) for row in csv.DictReader(table.read_text("utf-8").splitlines())}
-        files = sorted(folder.iterdir())
-        best = np.array([values[file.stem.removesuffix("_Gap")] for file in files])
-        groups = {folder.name: (list(map(load, files)), best), **groups}
     for name, (lines, best) in groups.items():
         ours = timed(options.out / name, lines, "agent-ig", seeds=1 if name == "taillard" else SEEDS)
         sizes = np.array([f"{line.jobs}x{line.machines}" for line in lines])
@@ -190,14 +204,16 @@ def over_time(options: argparse.Namespace) -> Iterator[Table]:
     figure.savefig(PICTURE, dpi=110)
 
 
-SECTIONS = {section.__name__: section for section in (one_pass, equal_width, equal_time, over_time, above_best_known)}
+SECTIONS = {
+    section.__name__: section
+    for section in (one_pass, learned_share, equal_width, equal_time, equal_time_by_family, over_time, above_best_known)
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), help=", ".join(SECTIONS))
     parser.add_argument("--out", type=Path, default=Path("runs/quality"))
-    parser.add_argument("--published", type=Path, nargs=2)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     for table in itertools.chain.from_iterable(SECTIONS[name](options) for name in options.sections):
