@@ -44,6 +44,7 @@ def _is_initial(label: str) -> bool:
 class Changeovers:
     def __init__(self, pages: list[Page], durations: Durations, decimal: str | None) -> None:
         self._times: dict[tuple[str, str, str], float] = {}  # By machine, from and to.
+        self._has_machine_column = False  # Otherwise a machine's name is a guess from the words of a title.
         for page in pages:
             columns = plain_columns(page)
             try:
@@ -67,6 +68,7 @@ class Changeovers:
         before, after, station = (_find(columns, meaning) for meaning in ("from", "to", "station"))
         assert before is not None
         assert after is not None
+        self._has_machine_column |= station is not None
         for column in (x for x in columns if x not in (before, after, station) and x.has_amounts):
             for index in range(len(column.cells)):
                 machine = fold(station.texts[index]) if station else _machine_in(column.heading) or _machine_in(title)
@@ -94,13 +96,8 @@ class Changeovers:
         Only the first `ordered` families have jobs, so no set-up to the others is needed.
         """
         check_memory(f"set-ups of {len(families):,} families", 40 * len(machines) * len(families) ** 2)
-        keys, own = [fold(name) for name in machines], {machine for machine, _, _ in self._times}
-        if len(own) == 1 and not own & {_EVERY_MACHINE, *keys}:
-            self._times = {(_EVERY_MACHINE, *pair): time for (_, *pair), time in self._times.items()}  # type: ignore[misc]
-            own = {_EVERY_MACHINE}
-        if unknown := sorted(own - {_EVERY_MACHINE, *keys}):
-            raise ValueError(f"there are set-ups for {unknown[0]!r}, but the machines are {', '.join(machines)}")
-        sources = [key if key in own else _EVERY_MACHINE for key in keys]
+        own = {machine for machine, _, _ in self._times}
+        sources = self._sources(machines, own, remarks)
         served = [name for name, source in zip(machines, sources, strict=True) if source in own]
         remarks.note(f"set-ups from a row's family to a column's, on {', '.join(served)}")
         table = np.zeros((len(machines), len(families), len(families)))
@@ -109,11 +106,38 @@ class Changeovers:
                 matrix[:, :ordered] = [[self._time(source, a, b) for b in families[:ordered]] for a in families]
         return table
 
+    def _sources(self, machines: list[str], own: set[str], remarks: Remarks) -> list[str]:
+        """For each machine of the line, which of the names `own` of the set-ups stands for it."""
+        sources = [_EVERY_MACHINE] * len(machines)
+        for name in sorted(own - {_EVERY_MACHINE}):
+            exact = [number for number, label in enumerate(machines) if fold(label) == name]
+            meant = exact or [number for number, label in enumerate(machines) if name in _short_names(label)]
+            if len(meant) > 1 or any(sources[number] for number in meant) or (not meant and len(own) > 1):
+                raise ValueError(f"there are set-ups for {name!r}, but the machines are {', '.join(machines)}")
+            if meant:
+                sources[meant[0]] = name
+                continue
+            # The only name is no machine's, so it is probably that of the line or of the sheet.
+            mentions_one = any(f" {short} " in f" {name} " for label in machines for short in _short_names(label))
+            if self._has_machine_column or mentions_one:
+                remarks.doubt(
+                    f"the set-ups for {name!r} are taken for every machine, since that is none of "
+                    f"{', '.join(machines)}; if they are for one, give its name in a column Machine"
+                )
+            return [name] * len(machines)
+        return sources
+
     def _time(self, machine: str, before: str, after: str) -> float:
         time = self._times.get((machine, fold(before), fold(after)), 0 if before == after else None)
         if time is None:
             raise ValueError(f"the set-ups give no time from {before!r} to {after!r}")
         return time
+
+
+def _short_names(label: str) -> set[str]:
+    """A machine's label without its unit and its brackets, and also as `_machine_in` would find it in a title."""
+    heading = Heading(label)
+    return {" ".join(heading.words), _machine_in(heading)} - {_EVERY_MACHINE}
 
 
 def _machine_in(heading: Heading) -> str:

@@ -132,9 +132,19 @@ def read_line_rows(labels: dict[int, str], stations: dict[str, Column], facts: L
         if heading.is_just("capacity"):
             remarks.doubt(f"{label!r} is taken for each station's number of machines; if it is, call it Machines")
     for station, column in stations.items():
-        match = _COUNT_IN_HEADER.fullmatch(column.heading.text)
-        if match and (match[4] or _names_machines(Heading(match[3]))):
+        if match := _count_in(column.heading):
             facts.machines.setdefault(station, int(match[2] or match[4]))
+
+
+def without_counts(labels: list[str]) -> list[str]:
+    """`Drill` from `Drill (3 machines)`, unless two stations would then have the same name."""
+    names = [match[1] if (match := _count_in(Heading(label))) else label for label in labels]
+    return names if len(set(names)) == len(set(labels)) else labels
+
+
+def _count_in(heading: Heading) -> re.Match[str] | None:
+    match = _COUNT_IN_HEADER.fullmatch(heading.text)
+    return match if match and (match[4] or _names_machines(Heading(match[3]))) else None
 
 
 def _names_machines(noun: Heading) -> bool:

@@ -13,6 +13,7 @@ from conwip_gym.io.tables.decisions import role_option
 from conwip_gym.io.tables.durations import Durations
 from conwip_gym.io.tables.fields import fields_of
 from conwip_gym.io.tables.layout import Table
+from conwip_gym.io.tables.line_rows import without_counts
 from conwip_gym.io.tables.routes import Routes, job_of_each_row, routes_of
 from conwip_gym.io.tables.statuses import CANCELLED, CLOSED, FINISHED, OPEN, STARTED, open_rows, states_of
 from conwip_gym.io.tables.units import TimeUnit
@@ -75,7 +76,8 @@ def _from_jobs(
         paired = _paired_setups(machines, table.columns("setup"), remarks)
         setups = _by_row(durations.each(column, durations.setup) if column else [0] * table.size for column in paired)
         labels = [_without_run(label) for label in labels]
-        table.facts.rename({column.key: label for column, label in zip(machines, labels, strict=True)})
+    labels = without_counts(labels)
+    table.facts.rename({x.key: label for x, label in zip(machines, labels, strict=True) if label != x.label})
     try:
         times = _by_row(_times(table, column, durations) for column in machines)
     except ValueError:  # Name the fault that a person who reads by rows meets first.

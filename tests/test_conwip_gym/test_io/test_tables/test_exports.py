@@ -300,3 +300,45 @@ def test_the_family_that_the_line_is_set_up_for(clean, workbook, text, changes, 
 def test_of_several_faults_the_topmost_is_named(file):
     with pytest.raises(ValueError, match=r"row 2, column 3 \(Weld\) is blank"):
         load(file("Order,Cut,Weld,Pack\nA,12,,5\nB,,9,6"))
+
+
+PAINT_ONLY = [[[0, 0], [0, 0]], [[0, 9], [4, 0]]]
+
+
+def colours(header):
+    return f"Order,Family,Cut (min),{header}\nA,Red,12,30\nB,Blue,25,9"
+
+
+@pytest.mark.parametrize("header", ["Powder coat (min)", "Powder coat [min]", "Powder coat (2 machines) (min)"])
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        {"Set-ups": "Machine,From,To,Minutes\npowder coat,Red,Blue,9\npowder coat,Blue,Red,4"},
+        {"Set-ups Powder coat": ",Red,Blue\nRed,0,9\nBlue,4,0"},
+    ],
+)
+def test_set_ups_name_a_machine_without_its_unit_or_count(clean, workbook, header, sheet):
+    assert clean(workbook({"Times": colours(header), **sheet})).setups.tolist() == PAINT_ONLY
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        {"Set-ups": "Machine,From,To,Minutes\nPiant,Red,Blue,9\nPiant,Blue,Red,4"},
+        {"Set-ups of the paint booth": ",Red,Blue\nRed,0,9\nBlue,4,0"},
+    ],
+)
+def test_set_ups_that_seem_meant_for_one_machine_do_not_go_to_all_in_silence(workbook, sheet):
+    (reading,) = explain(workbook({"Times": colours("Paint (min)"), **sheet}))
+    assert any("are taken for every machine" in doubt for doubt in reading.doubts)
+
+
+def test_set_ups_for_a_name_that_two_machines_share_are_refused(workbook):
+    times = "Order,Family,Paint (left),Paint (right)\nA,Red,12,30\nB,Blue,25,9"
+    with pytest.raises(ValueError, match="set-ups for 'paint', but the machines are"):
+        load(workbook({"Times": times, "Set-ups": "Machine,From,To,Time\nPaint,Red,Blue,9\nPaint,Blue,Red,4"}))
+
+
+def test_a_count_is_no_part_of_a_name(clean, saved):
+    line = clean(saved(wide("Order,Cut x2,Weld (3 machines)")))
+    assert (line.machine_names, line.parallel) == (("Cut", "Weld"), (2, 3))
