@@ -3,11 +3,10 @@
 import re
 import textwrap
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
-import agents
 import baselines
 from baselines.studies import DEFAULT_LENGTH, DEFAULT_STREAMS
 from conwip_cli import _shared
@@ -15,22 +14,8 @@ from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_f
 from conwip_cli._shared import Seed, printable, say
 from conwip_gym.model import keeps_orders_together
 from conwip_gym.plots import IMAGES
-from conwip_gym.support import choice
 
-_RULES = (*baselines.RULES, "agent")
 _WIDTH = 100
-
-
-def _policy(name: str) -> Any:
-    kind, colon, path = name.partition(":")
-    if kind != "agent":
-        return choice("rule", name, _RULES)
-    if colon and not path:
-        raise ValueError("agent: needs a folder after the colon; plain agent is the one that comes with the package")
-    agent = agents.load(Path(path).expanduser() if path else "live")
-    if not isinstance(agent, agents.LiveAgent):
-        raise ValueError(f"the agent at {path} sequences a known backlog; this needs one for the running line")
-    return agent
 
 
 def _card_counts(text: str | None) -> list[int | None] | None:
@@ -62,7 +47,7 @@ def operate(
     ] = None,
     rules: Annotated[
         str, Option(help="The release rules to try beside fcfs, with commas between; agent takes :PATH.")
-    ] = ",".join(_RULES),
+    ] = ",".join(_shared.RULES),
     utilization: Annotated[
         float | None,
         Option(help="The arrivals as a share of today's capacity; by default as in the release dates, or 0.9."),
@@ -90,7 +75,7 @@ def operate(
     if files.objective == "makespan":
         raise ValueError("a running line has no makespan; choose the objective tardiness or flow-time")
     counts, due = _card_counts(card_counts), _due_range(due_after)
-    policies = {name: _policy(name) for name in map(str.strip, rules.split(","))}
+    policies = {name: _shared.release_rule(name) for name in map(str.strip, rules.split(","))}
     reading = pick(source, files.explain(source, cards), which)
     (line,) = announce(source, [reading])
     if keeps_orders_together(line):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -18,6 +18,7 @@ from conwip_gym.support import choice
 METHODS = {name: entry.summary for registry in (REGISTRY, DECODINGS) for name, entry in registry.items()}
 # The mark \b keeps the lines of a paragraph as they are.
 METHODS_HELP = "\b\nMethods:\n" + "\n".join(f"  {name:<12}{summary}" for name, summary in METHODS.items())
+RULES = (*baselines.RULES, "agent")
 
 Cards = Annotated[int | None, Option(min=1, help="The number of cards. Without it: the instance's own, or no limit.")]
 Seed = Annotated[int, Option(min=0, help="The seed of all random choices.")]
@@ -49,6 +50,19 @@ def solver(name: str | None) -> Callable[..., baselines.Result]:
         return agents.solve
     method = named_method(name)
     return partial(baselines.solve, method=method) if isinstance(method, str) else method
+
+
+def release_rule(name: str) -> Any:
+    """A rule's name as it is, or an agent for the running line."""
+    kind, colon, path = name.partition(":")
+    if kind != "agent":
+        return choice("rule", name, RULES)
+    if colon and not path:
+        raise ValueError("agent: needs a folder after the colon; plain agent is the one that comes with the package")
+    agent = agents.load(Path(path).expanduser() if path else "live")
+    if not isinstance(agent, agents.LiveAgent):
+        raise ValueError(f"the agent at {path} sequences a known backlog; this needs one for the running line")
+    return agent
 
 
 def check_target(path: Path | None, suffixes: Collection[str], *inputs: str | Path | None) -> None:

@@ -10,10 +10,12 @@ from typer import Option
 import baselines
 import conwip_gym
 from baselines.core import check_limits
+from baselines.live import plan_by_policy
 from conwip_cli import _shared
 from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_file_options
 from conwip_cli._shared import Cards, Iterations, Seed, Threads, printable
 from conwip_gym.io import WRITERS, accepted
+from conwip_gym.live import Conditions
 from conwip_gym.model import jobs_in_line, pieces_by_order
 from conwip_gym.plots import CHARTS, IMAGES
 from conwip_gym.risk import quick_runs
@@ -48,6 +50,9 @@ def solve(
     source: Source,
     cards: Cards = None,
     method: Method = None,
+    rule: Annotated[
+        str | None, Option(help="In place of a method, follow a release rule of conwip operate, such as replan.")
+    ] = None,
     time_limit: Annotated[float | None, Option(help="Seconds for a search; 1 for the default method.")] = None,
     iterations: Iterations = None,
     threads: Threads = 1,
@@ -80,17 +85,18 @@ def solve(
     is_random = cv is not None or mtbf is not None
     if (risk_plot or runs) and not is_random:
         raise ValueError("--runs and --risk-plot need --cv, or --mtbf and --mttr")
-    solver = _shared.solver(method)
+    if rule is not None and (method, prefix, time_limit, iterations) != (None, None, None, None):
+        raise ValueError("--rule makes no search, so it takes no --method, --prefix, --time-limit or --iterations")
+    if method in baselines.RULES and method not in _shared.METHODS:
+        raise ValueError(f"{method} is a release rule; pass --rule {method}")
+    solver, policy = _shared.solver(method), None if rule is None else _shared.release_rule(rule)
     reading = pick(source, files.explain(source, cards), which)
     (line,) = announce(source, [reading])
-    result = solver(
-        line,
-        prefix=_job_numbers(line, prefix),
-        seed=seed,
-        time_limit=time_limit,
-        iterations=iterations,
-        threads=threads,
-    )
+    if rule is None:
+        limits = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
+        result = solver(line, prefix=_job_numbers(line, prefix), seed=seed, **limits)
+    else:
+        result = plan_by_policy(line, policy, rule, Conditions.of(cv or 0, mtbf, mttr))
     risk = None
     if is_random:
         risk = conwip_gym.simulate(line, result.sequence, cv or 0, mtbf, mttr, runs or quick_runs(line), seed)
@@ -131,6 +137,8 @@ def cards(
     with _shared.progress_bar("Sequencing"):
         study = baselines.study_cards(line, solver, tolerance=tolerance)
     print(f"{study.table()}\n\nFewest cards within {tolerance:g}% of the unlimited line: {study.fewest}")
+    if line.due is not None and line.objective != "tardiness":
+        _shared.say("note: this answer ignores the due dates; to heed them, pass --objective tardiness")
     if len(line.in_line or ()) > 1:
         print(f"Fewer than {min(study.schedules)} were not tried, since so many jobs are in the line.")
     if out:

@@ -12,7 +12,7 @@ from gymnasium.utils import seeding
 
 from baselines.core import Result
 from baselines.live import replanning, rules
-from conwip_gym import Instance
+from conwip_gym import Instance, schedule
 from conwip_gym.datasets import own_conditions
 from conwip_gym.envs import allows_waiting, play_stream
 from conwip_gym.kernels import clock, kernel
@@ -113,10 +113,7 @@ def operate(
     live_line, conditions = with_live_objective(line), Conditions.of(cv, mtbf, mttr, wip_cost)
     times_seed = int(seeding.np_random(whole("seed", seed, 0))[0].integers(2**63))
     started, stream = clock(), Stream(live_line, conditions, times_seed)
-    if isinstance(policy, str):
-        run, decisions = run_rule(stream, choice("rule", policy, RULES)), line.jobs - len(line.in_line or ())
-    else:
-        run, decisions = _play(stream, policy, window)
+    run, decisions = _play(stream, policy, window)
     released, finished = stream.times_of(run)
     return LiveResult(
         stream.sequence_of(run),
@@ -131,6 +128,17 @@ def operate(
     )
 
 
+def plan_by_policy(line: Instance, policy: Any, name: str, conditions: Conditions) -> Result:
+    """The order in which a policy releases a known backlog if every operation takes its expected time.
+
+    The policy still allows for the `conditions`, and for orders that are yet to come. The cost is the line's own.
+    """
+    started, stream = clock(), Stream(with_live_objective(line), conditions, None)
+    plan = schedule(line, stream.sequence_of(_play(stream, policy, None)[0]))
+    note = f"{name} is a release rule; plan again whenever orders have arrived or the line has left the plan"
+    return Result(list(plan.sequence), plan.makespan, clock() - started, name, notes=(note,), cost=plan.cost)
+
+
 def _notes(line: Instance, live_line: Instance, conditions: Conditions) -> Iterator[str]:
     if live_line is not line:
         yield f"a running line has no makespan, so the cost is the {live_line.objective}"
@@ -139,6 +147,10 @@ def _notes(line: Instance, live_line: Instance, conditions: Conditions) -> Itera
 
 
 def _play(stream: Stream, policy: Any, window: int | None) -> tuple[Run, int]:
+    """The finished run, and the number of its decisions."""
+    if isinstance(policy, str):
+        line = stream.instance
+        return run_rule(stream, choice("rule", policy, RULES)), line.jobs - len(line.in_line or ())
     if not hasattr(policy, "action_space"):
         function = getattr(policy, "predict", policy)
         if not callable(function):

@@ -78,9 +78,12 @@ def with_live_objective(line: Instance, objective: str | None = None) -> Instanc
 
 
 class Stream:
-    """An instance with the true times of one seed. Every run on it meets the same orders, times and failures."""
+    """An instance with the true times of one seed. Every run on it meets the same orders, times and failures.
 
-    def __init__(self, instance: Instance, conditions: Conditions, seed: int) -> None:
+    Without a seed, every operation takes its expected time.
+    """
+
+    def __init__(self, instance: Instance, conditions: Conditions, seed: int | None) -> None:
         self.instance, self.conditions, self.seed = instance, conditions, seed
         form = random_event_terms(instance)
         self.scale, self._first, self._in_ticks = form.scale, form.first, conditions.in_ticks(form.scale)
@@ -90,7 +93,8 @@ class Stream:
         self._jobs[:, JOB.due] = np.inf
         if instance.due is not None:
             self._jobs[instance.has_due, JOB.due] = instance.due[instance.has_due] * float(form.scale)
-        line = form.line._replace(times=self._in_ticks.drawn(form.line.times, seed))
+        true_times = self._means.copy() if seed is None else self._in_ticks.drawn(form.line.times, seed)
+        line = form.line._replace(times=true_times)
         self._line = line
         first = jobs_in_line(instance)
         by_arrival = np.argsort(line.release, kind="stable")

@@ -1,6 +1,7 @@
 """The command `conwip operate`."""
 
 import csv
+import json
 from pathlib import Path
 
 import numpy as np
@@ -73,4 +74,45 @@ def test_bad_input_names_its_cause(options, message, capsys):
     if "known" in options:
         agents.load().save("known")
     assert main(["operate", ORDERS, *options.split()]) == 2
+    assert message in capsys.readouterr().err
+
+
+# On one machine, each order of these three is the choice of another rule.
+TODAY = "Order,Saw,Due,Weight\nA,30,95,1\nB,20,20,1\nC,10,90,5\n"
+
+
+@pytest.mark.parametrize(
+    ("rule", "sequence", "tardiness"),
+    [("fcfs", [0, 1, 2], 30), ("edd", [1, 2, 0], 0), ("wspt", [2, 1, 0], 10), ("agent:./live", [0, 1, 2], 30)],
+)
+def test_solve_follows_a_rule(rule, sequence, tardiness, capsys):
+    Path("today.csv").write_text(TODAY, "utf-8")
+    assert main(["solve", "today.csv", "--objective", "tardiness", "--rule", rule, "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["sequence"], printed["cost"], printed["makespan"]) == (sequence, tardiness, 60)
+
+
+@pytest.mark.parametrize("rule", ["atcs", "replan", "agent"])
+def test_the_plan_of_a_rule_does_not_depend_on_chance(rule, capsys):
+    assert main(["template", "plant.xlsx"]) == 0
+    capsys.readouterr()
+    sequences = []
+    for seed in "012":
+        options = ["--quantity", "pieces", "--cv", "1", "--runs", "10", "--seed", seed, "--json"]
+        assert main(["solve", "plant.xlsx", "--rule", rule, *options]) == 0
+        sequences.append(json.loads(capsys.readouterr().out)["sequence"])
+    assert sequences[0] == sequences[1] == sequences[2]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--method replan", "pass --rule replan"),
+        ("--rule replan --prefix Desk", "takes no --method, --prefix"),
+        ("--rule soonest", "unknown rule 'soonest'"),
+        ("--rule atcs --quantity together", "releases single jobs"),
+    ],
+)
+def test_a_rule_that_solve_cannot_follow(options, message, capsys):
+    assert main(["solve", ORDERS, *options.split()]) != 0
     assert message in capsys.readouterr().err

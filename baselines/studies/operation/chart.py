@@ -47,7 +47,7 @@ def _draw_curve(axes: "Axes", study: Figures, figure: str, number: int) -> None:
 
 def _mark_counts(axes: "Axes", study: Figures) -> None:
     """The counts are evenly spaced, so that "no limit" has a place too."""
-    labels = [f"{cards or 'no limit'}" + "\ntoday" * (cards == study.line.cards) for cards in study.cards]
+    labels = [f"{cards or 'no limit'}" + "\n(today)" * (cards == study.line.cards) for cards in study.cards]
     axes.set_xticks(range(len(labels)), labels)
     for place, cards in enumerate(study.cards):
         if not any((name, cards) in study.values for name in study.policies):

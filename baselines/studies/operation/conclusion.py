@@ -117,7 +117,7 @@ def _effect(study: Figures, figure: str, case: Case) -> str:
     before, after = _mean(study, figure, (REFERENCE, study.line.cards)), _mean(study, figure, case)
     least, most = sorted([abs(low), abs(high)])
     if direction < 0:
-        verb, size = "cuts", f"by at least {rounded(least)}"
+        verb, size = "cuts", f"by at least {rounded(least)}, with 95% confidence"
     else:
-        verb, size = "raises", f"by up to {rounded(most)}"
+        verb, size = "raises", f"by up to {rounded(most)}, with 95% confidence"
     return f"{verb} the {noun} from {rounded(before)} to {rounded(after, unit_of(study, figure))} ({size})"

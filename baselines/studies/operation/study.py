@@ -46,7 +46,8 @@ class OperationStudy(Figures):
                     cells = [interval_text(*self.estimate(figure, name, cards)) for figure in figures]
                 rows.append([count, f"{self.utilization[cards]:.0%}", name, *cells])
         header = ["cards", "utilization", "rule", *(heading(self, figure) for figure in figures)]
-        return Table("Means with 95% intervals; the lead time runs from arrival to finish", header, rows)
+        title = "Means with 95% intervals, where enough streams differ; the lead time runs from arrival to finish"
+        return Table(title, header, rows)
 
     def data(self) -> Table:
         """All figures as numbers, for programs and spreadsheets.
