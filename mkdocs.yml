@@ -28,7 +28,7 @@ validation:
   unrecognized_links: warn
 nav:
   - index.md
-  - Tutorials: [tutorial-researcher.md, tutorial-planner.md]
+  - Tutorials: [tutorial-researcher.md, tutorial-planner.md, examples.md]
   - Manual: [glossary.md, choosing.md, lines.md, environment.md, running-line.md, methods.md, training.md, networks.md,
       own-policy.md, comparing.md, files.md, calendar.md, operating.md]
   - Measurements: [results.md, speed.md, paper.md, border.md, simple-rule.md]

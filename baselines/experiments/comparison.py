@@ -120,7 +120,7 @@ class Comparison:
             [name, *estimate(deviations, self._matrices, self._limits), mean(1000 * seconds), failed[name]]
             for name, deviations, seconds in zip(self.methods, self.deviations.T, self.runtimes.T, strict=True)
         ]
-        table = Table(f"Mean over {len(self.instances)} instances{self._legend}", header, rows)
+        table = Table(f"Mean over {len(self.instances)} instances{self._legend}{self._sample}", header, rows)
         return table.with_column("overran budget", [overran[name] for name in self.methods]) if overran else table
 
     def by_size(self, intervals: bool = False) -> Table:
@@ -165,7 +165,7 @@ class Comparison:
             p_values.append(signed_rank_p(gaps, self._matrices))
             rows.append([name, *estimate(gaps, self._matrices), wins, ties, losses, _p_text(p_values[-1])])
         header = ["method", f"{self.measure} above {method}", *_INTERVAL, "wins", "ties", "losses", "p"]
-        table = Table(f"Paired with {method}{self._legend}", header, rows)
+        table = Table(f"Paired with {method}{self._legend}{self._sample}", header, rows)
         return table.with_column("p (Holm)", list(map(_p_text, holm(p_values)))) if len(rows) > 1 else table
 
     def tables(self, against: str | None = None) -> list[Table]:
@@ -215,7 +215,8 @@ class Comparison:
         target.mkdir(parents=True, exist_ok=True)
         tables = dict(zip(("by_size", "summary", "paired"), self.tables(against), strict=False))
         for name, table in (tables | {"intervals": self.by_size(intervals=True)}).items():
-            for suffix, text in (("csv", table.csv()), ("md", table.markdown() + "\n"), ("tex", table.latex() + "\n")):
+            latex = f"% {' '.join(table.title.split())}\n{table.latex()}\n"  # The title is for the caption.
+            for suffix, text in (("csv", table.csv()), ("md", table.markdown() + "\n"), ("tex", latex)):
                 write_atomically(target / f"{name}.{suffix}", text.encode("utf-8"))
         write_atomically(target / "runs.csv", _runs_as_csv(self.runs).encode("utf-8"))
         self.plot().savefig(target / "quality.png", dpi=150)
@@ -256,6 +257,12 @@ class Comparison:
         return 0.0, 100.0 if self.measure == "RDI" else np.inf
 
     @property
+    def _sample(self) -> str:
+        """The true size of the sample, where that is not the number of instances."""
+        count = len(set(self._matrices.tolist()))
+        return "" if count == len(self.instances) else f"; the statistics rest on {count} distinct matrices of times"
+
+    @property
     def _legend(self) -> str:
         if self.measure == "RDI":
             return f" ({self._noun}; RDI: relative deviation index, 0 for the best and 100 for the worst run)"
@@ -266,7 +273,12 @@ class Comparison:
         return time_limit_on(self._plan["budget"], line["jobs"], line["machines"]) or np.inf
 
     def __str__(self) -> str:
-        return "\n\n".join(map(str, self.tables()))
+        first_failures = {run.method: run for run in reversed(self.failures)}
+        reasons = [
+            f"The means of {name} leave out its failed runs. The first was on {run.instance}: {run.error}"
+            for name, run in first_failures.items()
+        ]
+        return "\n\n".join([*map(str, self.tables()), *reasons])
 
     def __repr__(self) -> str:
         return f"Comparison({len(self.instances)} instances, methods={self.methods}, {len(self.runs)} runs)"

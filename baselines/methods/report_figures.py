@@ -75,6 +75,8 @@ def bound_figures(line: Instance, cost: float, bound: float, gap: float | None, 
         if text != shown(cost, decimals):  # The cost was rounded up, which a bound must not be.
             text = f"equal to the {_noun(line)}"
         verdict = f"the best{scope}" if scope else "optimal"
+        if not scope and line.objective != "makespan":  # The makespan stands above it, and need not be the least.
+            verdict += f" for the {_noun(line)}"
         return [("Lower bound", f"{text} (this plan is {verdict})")]
     if gap is None or gap > _WIDEST_GAP:
         return []

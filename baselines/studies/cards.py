@@ -41,16 +41,19 @@ class CardStudy:
         """The figures.
 
         Returns:
-            A row for each card count.
+            A row for each card count. Under another objective, a last column gives the makespan too.
         """
-        rows = []
-        for cards, plan in [*self.schedules.items(), ("no limit", self.unlimited)]:
+        rows, plans = [], [*self.schedules.items(), ("no limit", self.unlimited)]
+        for cards, plan in plans:
             least = self.unlimited.cost
             above = float(percent_above(plan.cost, least)) if least or not plan.cost else None
             throughput = f"{len(plan.sequence) / plan.makespan:.4g}" if plan.makespan else None
             rows.append([cards, plan.cost, above, throughput, plan.mean_flow_time])
         header = ["cards", self._noun, "% above no limit", "throughput", "mean time in the line"]
-        return Table("Each card count with its own sequence; throughput is jobs per unit of time", header, rows)
+        table = Table("Each card count with its own sequence; throughput is jobs per unit of time", header, rows)
+        if self.unlimited.instance.objective == "makespan":
+            return table
+        return table.with_column("makespan", [plan.makespan for _, plan in plans])
 
     def plot(self) -> "Figure":
         """The same figures as curves.

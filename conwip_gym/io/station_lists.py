@@ -32,7 +32,9 @@ def station_sheets(
     line, sheets = plan.instance, dict[str, list[list[Any]]]()
     waiting: list[list[int]] = [[] for _ in range(line.machines)]
     for job, station in operations_of(line, plan.sequence).tolist():
-        waiting[station].append(job)
+        has_work = plan.finish[job, station] > plan.start[job, station] or plan.setup[job, station]
+        if has_work:
+            waiting[station].append(job)
     by_order, families = has_pieces(line), _family_of_jobs(line, family_names)
     for station, jobs in enumerate(waiting):
         if not jobs:

@@ -94,28 +94,30 @@ def draw(figure: "Figure", plan: Schedule, placed: int, calendar: Calendar | Non
     horizon = (_end(plan, placed) if placed == line.jobs else max(_end(plan, placed), least_end)) or 1.0
     axes[0].set_xlim(0, horizon * 1.005)
     per_letter = horizon / figure.get_figwidth() * 0.062
-    _draw_bars(axes[0], plan, rows.labels, operation_bars(plan, rows), stops_by_row(plan, rows), per_letter)
+    operations = [bar for bar in operation_bars(plan, rows) if bar.busy]  # A time of 0 is a skipped station.
+    _draw_bars(axes[0], plan, rows.labels, operations, stops_by_row(plan, rows), per_letter)
     if cards:
         _draw_bars(axes[1], plan, [f"card {card + 1}" for card in range(cards)], card_bars(plan, jobs), {}, per_letter)
     if cards and not merges_pieces(line):  # A merged bar covers the waits between its pieces.
         _thin_bars(axes[0], card_waits(plan, rows), 0.12, WAIT_COLOUR, "waiting for a card")
     _setups_stops_and_lateness(axes[0], plan, rows)
-    if axes[0].get_legend_handles_labels()[1]:
-        style = {"frameon": False, "fontsize": 8, "borderaxespad": 0, "ncols": 4, "columnspacing": 1}
-        axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), **style)
-    axes[0].set_title(headline(plan, placed, calendar), loc="left", fontsize=10, pad=_LEGEND_POINTS, parse_math=False)
     if calendar is None:
         axes[-1].set_xlabel("time")
     else:
         _label_with_dates(axes, calendar, _end(plan, placed), int(figure.get_figwidth() / _TICK_INCHES))
+    if axes[0].get_legend_handles_labels()[1]:
+        style = {"frameon": False, "fontsize": 8, "borderaxespad": 0, "ncols": 5, "columnspacing": 1}
+        axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1), **style)
+    axes[0].set_title(headline(plan, placed, calendar), loc="left", fontsize=10, pad=_LEGEND_POINTS, parse_math=False)
 
 
 def _label_with_dates(panels: Any, calendar: Calendar, end: float, most_ticks: int) -> None:
     times, labels = zip(*date_ticks(calendar, end, most_ticks), strict=True)
     panels[-1].set_xticks(times, labels, fontsize=8)
     breaks = break_times(calendar, end)
+    style = {"colors": BREAK_COLOUR, "linestyles": ":", "lw": 0.8, "label": "break or night" if len(breaks) else None}
     for axes in panels:
-        axes.vlines(breaks, 0, 1, transform=axes.get_xaxis_transform(), colors=BREAK_COLOUR, linestyles=":", lw=0.8)
+        axes.vlines(breaks, 0, 1, transform=axes.get_xaxis_transform(), **style)
 
 
 def _setup_spans(plan: Schedule, rows: Rows) -> list[tuple[int, float, float]]:

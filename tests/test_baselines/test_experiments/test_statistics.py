@@ -60,3 +60,19 @@ def test_tardiness_is_compared_by_the_relative_deviation_index():
     assert comparison.deviations.tolist() == [[0, pytest.approx(200 / 9), 100], [0, 0, 0]]
     assert all("relative deviation index" in table.title for table in comparison.tables())
     assert comparison.against().rows[1][:2] == ["worst", 50]
+
+
+def test_a_printed_comparison_gives_its_true_sample_size_and_why_runs_failed(tmp_path):
+    def short_lines_only(line):
+        if line.jobs > 2:
+            raise ValueError("too many jobs")
+        return [0, 1]
+
+    lines = [Instance([[1, 2], [3, 4]], cards) for cards in (1, 2)] + [Instance([[1, 2], [3, 4], [5, 6]])]
+    comparison = compare(lines, {"spt": "spt", "mine": short_lines_only})
+    comparison.export(tmp_path)
+    for text in (str(comparison), (tmp_path / "summary.tex").read_text("utf-8")):
+        assert "Mean over 3 instances; the statistics rest on 2 distinct matrices" in text
+    assert "The means of mine leave out its failed runs" in str(comparison)
+    assert "too many jobs" in str(comparison)
+    assert "matrices" not in str(compare(lines[1:], ["spt"]))

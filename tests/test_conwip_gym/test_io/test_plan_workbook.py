@@ -141,3 +141,8 @@ def test_a_station_lists_its_stops_up_to_its_last_operation(workbook):
 def test_a_range_of_pieces_never_spans_a_gap(workbook, times, label):
     line = Instance([[time] for time in times], parallel=[2], order_names="A" * len(times))
     assert workbook(line)["1 M1"]["D2"].value == label
+
+
+def test_a_station_does_not_list_a_job_that_skips_it(workbook):
+    book = workbook(Instance([[1, 0], [2, 3]], job_names="AB", machine_names=["Saw", "Oven"]))
+    assert [[row[1] for row in book[name].values][1:] for name in ("1 Saw", "2 Oven")] == [["A", "B"], ["B"]]
