@@ -15,7 +15,7 @@ from conwip_cli import _shared
 from conwip_cli._files import FileOptions, Source, Which, announce, pick, with_file_options
 from conwip_cli._shared import Cards, Iterations, Seed, Threads, printable
 from conwip_gym.io import WRITERS, accepted
-from conwip_gym.live import Conditions
+from conwip_gym.live import Conditions, with_live_objective
 from conwip_gym.model import jobs_in_line, pieces_by_order
 from conwip_gym.plots import CHARTS, IMAGES
 from conwip_gym.risk import quick_runs
@@ -96,6 +96,9 @@ def solve(
         limits = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
         result = solver(line, prefix=_job_numbers(line, prefix), seed=seed, **limits)
     else:
+        if files.objective == "makespan":
+            raise ValueError("a release rule does not aim at the makespan; choose the objective tardiness or flow-time")
+        line = with_live_objective(line)
         result = plan_by_policy(line, policy, rule, Conditions.of(cv or 0, mtbf, mttr))
     risk = None
     if is_random:

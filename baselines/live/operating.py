@@ -17,6 +17,7 @@ from conwip_gym.datasets import own_conditions
 from conwip_gym.envs import allows_waiting, play_stream
 from conwip_gym.kernels import clock, kernel
 from conwip_gym.live import COUNT, Conditions, Run, Stream, cost_so_far, decide, go_on, with_live_objective
+from conwip_gym.model import OBJECTIVES
 from conwip_gym.support import Array, choice, digest, whole
 
 _RULES = {"fcfs": rules.fcfs, "edd": rules.edd, "wspt": rules.wspt, "atcs": rules.atcs, "replan": replanning.replan}
@@ -131,11 +132,13 @@ def operate(
 def plan_by_policy(line: Instance, policy: Any, name: str, conditions: Conditions) -> Result:
     """The order in which a policy releases a known backlog if every operation takes its expected time.
 
-    The policy still allows for the `conditions`, and for orders that are yet to come. The cost is the line's own.
+    The policy still allows for the `conditions`, and for orders that are yet to come.
+    The line has the tardiness or the flow time as its objective.
     """
-    started, stream = clock(), Stream(with_live_objective(line), conditions, None)
+    started, stream = clock(), Stream(line, conditions, None)
     plan = schedule(line, stream.sequence_of(_play(stream, policy, None)[0]))
-    note = f"{name} is a release rule; plan again whenever orders have arrived or the line has left the plan"
+    aim = OBJECTIVES[line.objective].noun
+    note = f"the release rule {name} was run for the {aim}; plan again when orders arrive or the line leaves the plan"
     return Result(list(plan.sequence), plan.makespan, clock() - started, name, notes=(note,), cost=plan.cost)
 
 

@@ -54,7 +54,7 @@ def operation_bars(plan: Schedule, rows: Rows) -> list[Bar]:
     for job, station, row in zip(rows.jobs.tolist(), rows.stations.tolist(), rows.rows.tolist(), strict=True):
         start, end = plan.start.item(job, station), plan.finish.item(job, station)
         bars.append(Bar(row, start, end, [job], end - start, joins=not plan.setup.item(job, station)))
-    return _merged(plan, bars)
+    return [bar for bar in _merged(plan, bars) if bar.busy]  # A job with a time of 0 skips the station.
 
 
 def card_bars(plan: Schedule, jobs: Sequence[int]) -> list[Bar]:

@@ -94,8 +94,7 @@ def draw(figure: "Figure", plan: Schedule, placed: int, calendar: Calendar | Non
     horizon = (_end(plan, placed) if placed == line.jobs else max(_end(plan, placed), least_end)) or 1.0
     axes[0].set_xlim(0, horizon * 1.005)
     per_letter = horizon / figure.get_figwidth() * 0.062
-    operations = [bar for bar in operation_bars(plan, rows) if bar.busy]  # A time of 0 is a skipped station.
-    _draw_bars(axes[0], plan, rows.labels, operations, stops_by_row(plan, rows), per_letter)
+    _draw_bars(axes[0], plan, rows.labels, operation_bars(plan, rows), stops_by_row(plan, rows), per_letter)
     if cards:
         _draw_bars(axes[1], plan, [f"card {card + 1}" for card in range(cards)], card_bars(plan, jobs), {}, per_letter)
     if cards and not merges_pieces(line):  # A merged bar covers the waits between its pieces.

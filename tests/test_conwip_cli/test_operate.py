@@ -87,7 +87,7 @@ TODAY = "Order,Saw,Due,Weight\nA,30,95,1\nB,20,20,1\nC,10,90,5\n"
 )
 def test_solve_follows_a_rule(rule, sequence, tardiness, capsys):
     Path("today.csv").write_text(TODAY, "utf-8")
-    assert main(["solve", "today.csv", "--objective", "tardiness", "--rule", rule, "--json"]) == 0
+    assert main(["solve", "today.csv", "--rule", rule, "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert (printed["sequence"], printed["cost"], printed["makespan"]) == (sequence, tardiness, 60)
 
@@ -109,6 +109,7 @@ def test_the_plan_of_a_rule_does_not_depend_on_chance(rule, capsys):
     [
         ("--method replan", "pass --rule replan"),
         ("--rule replan --prefix Desk", "takes no --method, --prefix"),
+        ("--rule edd --objective makespan", "does not aim at the makespan"),
         ("--rule soonest", "unknown rule 'soonest'"),
         ("--rule atcs --quantity together", "releases single jobs"),
     ],

@@ -10,7 +10,7 @@ from conwip_gym.io.options import LOT
 from conwip_gym.io.plant import Order, Plant, Progress
 from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.changeovers import Changeovers
-from conwip_gym.io.tables.line_rows import WHOLE_LINE, LineFacts
+from conwip_gym.io.tables.line_rows import WHOLE_LINE, LineFacts, without_counts
 from conwip_gym.io.tables.vocabulary import spelling
 from conwip_gym.io.tables.words import Heading
 from conwip_gym.support import choice
@@ -100,14 +100,15 @@ class Backlog:
         return self.machines or [f"M{number + 1}" for number in range(len(self.times[0]))]
 
     def _station_number(self, name: str) -> int:
-        """A header's unit is no part of the station's name."""
+        """A header's unit and its count of machines are no part of the station's name."""
         numbers = {spelling(Heading(label).text): number for number, label in enumerate(self._stations)}
         numbers |= {spelling(label): number for number, label in enumerate(self._stations)}
         if self.machines is None:
             numbers |= {str(number + 1): number for number in range(len(self._stations))}
-        if spelling(name) not in numbers:
+        spellings = [spelling(each) for each in (name, *without_counts([name])) if spelling(each) in numbers]
+        if not spellings:
             choice("station", name, self._stations)
-        return numbers[spelling(name)]
+        return numbers[spellings[0]]
 
     def _parallel(self, facts: LineFacts, remarks: Remarks) -> list[int | None]:
         counts: list[int | None] = [1] * len(self._stations)

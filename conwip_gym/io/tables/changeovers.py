@@ -8,6 +8,7 @@ from conwip_gym.io.remarks import Remarks
 from conwip_gym.io.tables.cells import Kind
 from conwip_gym.io.tables.columns import Column, Page, decimal_mark, plain_columns
 from conwip_gym.io.tables.durations import Durations
+from conwip_gym.io.tables.line_rows import without_counts
 from conwip_gym.io.tables.vocabulary import fold, meaning_of
 from conwip_gym.io.tables.words import Heading
 from conwip_gym.support import Array, check_memory
@@ -69,9 +70,10 @@ class Changeovers:
         assert before is not None
         assert after is not None
         self._has_machine_column |= station is not None
+        names = without_counts(list(station.texts)) if station else None
         for column in (x for x in columns if x not in (before, after, station) and x.has_amounts):
             for index in range(len(column.cells)):
-                machine = fold(station.texts[index]) if station else _machine_in(column.heading) or _machine_in(title)
+                machine = fold(names[index]) if names else _machine_in(column.heading) or _machine_in(title)
                 self._put(machine, before.texts[index], after.texts[index], column, index, durations)
 
     def _read_matrix(self, columns: list[Column], title: Heading, durations: Durations) -> None:
@@ -118,11 +120,11 @@ class Changeovers:
                 sources[meant[0]] = name
                 continue
             # The only name is no machine's, so it is probably that of the line or of the sheet.
-            mentions_one = any(f" {short} " in f" {name} " for label in machines for short in _short_names(label))
+            mentions_one = any(set(name.split()) & set(_machine_in(Heading(label)).split()) for label in machines)
             if self._has_machine_column or mentions_one:
                 remarks.doubt(
                     f"the set-ups for {name!r} are taken for every machine, since that is none of "
-                    f"{', '.join(machines)}; if they are for one, give its name in a column Machine"
+                    f"{', '.join(machines)}; if they are for one, write that name in a column Machine"
                 )
             return [name] * len(machines)
         return sources
@@ -135,10 +137,12 @@ class Changeovers:
 
 
 def _short_names(label: str) -> set[str]:
-    """A machine's label without its unit and its brackets, and also as `_machine_in` would find it in a title."""
+    """A machine's label without its unit and its brackets, and as `_machine_in` would find it in a title."""
     heading = Heading(label)
     return {" ".join(heading.words), _machine_in(heading)} - {_EVERY_MACHINE}
 
 
 def _machine_in(heading: Heading) -> str:
-    return heading.without("setup", "time", "filler", "s", "min", "h")
+    """The words that may name a machine, with those in brackets."""
+    words = Heading(fold(heading.text)).without("setup", "time", "filler", "s", "min", "h")
+    return _EVERY_MACHINE if words == "all" else words

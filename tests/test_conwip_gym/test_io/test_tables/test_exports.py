@@ -315,6 +315,8 @@ def colours(header):
     [
         {"Set-ups": "Machine,From,To,Minutes\npowder coat,Red,Blue,9\npowder coat,Blue,Red,4"},
         {"Set-ups Powder coat": ",Red,Blue\nRed,0,9\nBlue,4,0"},
+        {"Set-ups (Powder coat)": ",Red,Blue\nRed,0,9\nBlue,4,0"},
+        {"Set-ups": "From,To,Set-up (Powder coat)\nRed,Blue,9\nBlue,Red,4"},
     ],
 )
 def test_set_ups_name_a_machine_without_its_unit_or_count(clean, workbook, header, sheet):
@@ -326,10 +328,12 @@ def test_set_ups_name_a_machine_without_its_unit_or_count(clean, workbook, heade
     [
         {"Set-ups": "Machine,From,To,Minutes\nPiant,Red,Blue,9\nPiant,Blue,Red,4"},
         {"Set-ups of the paint booth": ",Red,Blue\nRed,0,9\nBlue,4,0"},
+        {"Set-ups Paint": ",Red,Blue\nRed,0,9\nBlue,4,0"},
+        {"Set-ups Paint shop (right)": ",Red,Blue\nRed,0,9\nBlue,4,0"},
     ],
 )
 def test_set_ups_that_seem_meant_for_one_machine_do_not_go_to_all_in_silence(workbook, sheet):
-    (reading,) = explain(workbook({"Times": colours("Paint (min)"), **sheet}))
+    (reading,) = explain(workbook({"Times": colours("Paint shop (left) (min)"), **sheet}))
     assert any("are taken for every machine" in doubt for doubt in reading.doubts)
 
 
@@ -337,6 +341,14 @@ def test_set_ups_for_a_name_that_two_machines_share_are_refused(workbook):
     times = "Order,Family,Paint (left),Paint (right)\nA,Red,12,30\nB,Blue,25,9"
     with pytest.raises(ValueError, match="set-ups for 'paint', but the machines are"):
         load(workbook({"Times": times, "Set-ups": "Machine,From,To,Time\nPaint,Red,Blue,9\nPaint,Blue,Red,4"}))
+
+
+def test_other_sheets_may_repeat_a_header_with_its_count(clean, workbook):
+    header = "Paint (2 machines) (min)"
+    setups = f"Machine,From,To,Minutes\n{header},Red,Blue,9\n{header},Blue,Red,4"
+    stations = "Station,Machines\nCut,3\nPaint (2 machines),2"
+    line = clean(workbook({"Times": colours(header), "Set-ups": setups, "Stations": stations}))
+    assert (line.setups.tolist(), line.parallel) == (PAINT_ONLY, (3, 2))
 
 
 def test_a_count_is_no_part_of_a_name(clean, saved):
