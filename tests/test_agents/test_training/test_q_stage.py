@@ -52,7 +52,7 @@ def checkpoint(folder):
 @pytest.mark.parametrize(("family", "learner"), [("uniform", "even_guide"), ("lots", "uneven_guide")])
 def test_only_the_q_network_that_is_for_the_lines_learns_from_them(tmp_path, family, learner):
     start = agents.load(OLD_AGENT)
-    lines = [generate(20, 8, 4, seed=seed, family=family) for seed in range(10)]
+    lines = [generate(20, 8, 4, seed=seed, family=family) for seed in range(100)]
     agent = agents.train(tmp_path, start=start, specialists=True, lines=lines, steps=30_000, learning_rate=0.003)
     assert agent.info["validation"]["vs_conwip_neh"] < float(curve(tmp_path)[0]["vs_conwip_neh"])
     agents.train(tmp_path, resume=True, steps=32_000)

@@ -38,7 +38,9 @@ def another_future(line, true_times, record, now, rng):
     if line.families is not None:
         fields["families"] = np.where(to_come, rng.permutation(line.families), line.families)
     if line.setups is not None and line.families is None:  # Each order has set-ups of its own.
-        is_unknown = (to_come[:, None] | to_come) & ~np.eye(line.jobs, dtype=bool)
+        # A machine may start set up as for an order that is to come. The set-ups from that state are known.
+        is_mounted = np.isin(np.arange(line.jobs), [state.family for state in line.machine_states or ()])
+        is_unknown = ((to_come & ~is_mounted)[:, None] | to_come) & ~np.eye(line.jobs, dtype=bool)
         fields["setups"] = line.setups + is_unknown * 50 * (line.setups.max() + 1)
     is_unfinished = (record[..., events.RECORD.finish] > now) & (true_times > 0)
     longer = true_times + (is_unfinished | to_come[:, None]) * rng.uniform(1, 9, true_times.shape)
