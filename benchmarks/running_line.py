@@ -1,6 +1,6 @@
 """The shipped agent against the rules on the running line: `python benchmarks/running_line.py [AGENT]`.
 
-It takes about five minutes on one core.
+It takes about three minutes on one core.
 """
 
 import sys
@@ -32,7 +32,8 @@ def run_all(lines: list[Instance], conditions: dict[str, float]) -> tuple[dict[s
 
 def with_interval(costs: np.ndarray) -> str:
     mean, low, high = estimate(costs, np.arange(len(costs)), (0, np.inf))
-    return f"{mean:.3g}" if low is None else f"{mean:.3g} ({low:.2g}, {high:.3g})"
+    decimals = 0 if mean >= 100 else 1 if mean >= 10 else 2
+    return f"{mean:.{decimals}f}" + ("" if low is None else f" ({low:.{decimals}f}, {high:.{decimals}f})")
 
 
 def percent_above(ours: np.ndarray, theirs: np.ndarray) -> str:
