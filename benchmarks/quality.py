@@ -2,7 +2,7 @@
 
     python benchmarks/quality.py [--out FOLDER] [SECTION ...]
 
-Two workers of one thread each take about 45 minutes. Runs go to the folder, and a second start resumes them.
+Two workers of one thread each take about 50 minutes. Runs go to the folder, and a second start resumes them.
 """
 
 import argparse
