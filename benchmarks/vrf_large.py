@@ -56,7 +56,7 @@ def against_reference(title: str, lines: list[Instance], makespans: dict[str, fl
     rows = [[str(n), *(cell((jobs == n) & (machines == m)) for m in np.unique(machines))] for n in np.unique(jobs)]
     mean, low, high = estimate(gaps, np.arange(len(gaps)))
     interval = "" if low is None else f" ({low:+.2f}, {high:+.2f})"
-    summary = f"{title}: {mean:+.2f}%{interval}, {(gaps < 0).sum()} of {len(gaps)} below, by up to {-gaps.min():.2f}%"
+    summary = f"{title}: {mean:+.2f}%{interval}, {(gaps < 0).sum()} of {len(gaps)} below, least {gaps.min():+.2f}%"
     return Table(summary, ["Jobs", *(f"{m} machines" for m in np.unique(machines))], rows)
 
 
