@@ -72,8 +72,7 @@ def operate(
     """Show what fewer cards or a better release rule would bring, as orders keep arriving."""
     for target, suffixes in ((out, (".csv",)), (plot, IMAGES)):
         _shared.check_target(target, suffixes, source, *files.inputs)
-    if files.objective == "makespan":
-        raise ValueError("a running line has no makespan; choose the objective tardiness or flow-time")
+    _shared.check_live_objective(files.objective)
     counts, due = _card_counts(card_counts), _due_range(due_after)
     policies = {name: _shared.release_rule(name) for name in map(str.strip, rules.split(","))}
     reading = pick(source, files.explain(source, cards), which)

@@ -65,6 +65,11 @@ def release_rule(name: str) -> Any:
     return agent
 
 
+def check_live_objective(objective: str | None) -> None:
+    if objective == "makespan":
+        raise ValueError("a release rule does not aim at the makespan; choose the objective tardiness or flow-time")
+
+
 def check_target(path: Path | None, suffixes: Collection[str], *inputs: str | Path | None) -> None:
     """Refuse an output that cannot or must not be written, before any work is done."""
     if path is None:

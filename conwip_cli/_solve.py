@@ -96,8 +96,7 @@ def solve(
         limits = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
         result = solver(line, prefix=_job_numbers(line, prefix), seed=seed, **limits)
     else:
-        if files.objective == "makespan":
-            raise ValueError("a release rule does not aim at the makespan; choose the objective tardiness or flow-time")
+        _shared.check_live_objective(files.objective)
         line = with_live_objective(line)
         result = plan_by_policy(line, policy, rule, Conditions.of(cv or 0, mtbf, mttr))
     risk = None

@@ -66,7 +66,7 @@ def test_a_saved_agent_and_the_given_demand_reach_the_study(capsys):
         ("--due-after 2d", "--due-after takes"),
         ("--gap 50 --utilization 0.8", "not both"),
         ("--utilization 90", "such as 0.9"),
-        ("--objective makespan", "no makespan"),
+        ("--objective makespan", "does not aim at the makespan"),
         ("--out a.xlsx", "file type"),
     ],
 )
