@@ -110,30 +110,39 @@ class Changeovers:
 
     def _sources(self, machines: list[str], own: set[str], remarks: Remarks) -> list[str]:
         """For each machine of the line, which of the names `own` of the set-ups stands for it."""
-        sources = [_EVERY_MACHINE] * len(machines)
-        for name in sorted(own - {_EVERY_MACHINE}):
-            exact = [number for number, label in enumerate(machines) if fold(label) == name]
-            meant = exact or [number for number, label in enumerate(machines) if name in _short_names(label)]
-            if len(meant) > 1 or any(sources[number] for number in meant) or (not meant and len(own) > 1):
-                raise ValueError(f"there are set-ups for {name!r}, but the machines are {', '.join(machines)}")
-            if meant:
-                sources[meant[0]] = name
-                continue
+        names = sorted(own - {_EVERY_MACHINE})
+        if len(own) == len(names) == 1 and not _machines_called(names[0], machines):
             # The only name is no machine's, so it is probably that of the line or of the sheet.
-            mentions_one = any(set(name.split()) & set(_machine_in(Heading(label)).split()) for label in machines)
-            if self._has_machine_column or mentions_one:
-                remarks.doubt(
-                    f"the set-ups for {name!r} are taken for every machine, since that is none of "
-                    f"{', '.join(machines)}; if they are for one, write that name in a column Machine"
-                )
-            return [name] * len(machines)
+            self._doubt_name_of_line(names[0], machines, remarks)
+            return names * len(machines)
+        sources = [_EVERY_MACHINE] * len(machines)
+        for name in names:
+            meant = _machines_called(name, machines)
+            if len(meant) != 1 or sources[meant[0]] != _EVERY_MACHINE:
+                raise ValueError(f"there are set-ups for {name!r}, but the machines are {', '.join(machines)}")
+            sources[meant[0]] = name
         return sources
+
+    def _doubt_name_of_line(self, name: str, machines: list[str], remarks: Remarks) -> None:
+        """Warn if the name may be a machine's after all: it stands in a column Machine, or shares a word with one."""
+        machine_words = {word for label in machines for word in _machine_in(Heading(label)).split()}
+        if self._has_machine_column or machine_words & set(name.split()):
+            remarks.doubt(
+                f"the set-ups for {name!r} are taken for every machine, since that is none of "
+                f"{', '.join(machines)}; if they are for one, write that name in a column Machine"
+            )
 
     def _time(self, machine: str, before: str, after: str) -> float:
         time = self._times.get((machine, fold(before), fold(after)), 0 if before == after else None)
         if time is None:
             raise ValueError(f"the set-ups give no time from {before!r} to {after!r}")
         return time
+
+
+def _machines_called(name: str, machines: list[str]) -> list[int]:
+    """The numbers of the machines with this folded label or, if there are none, with this short name."""
+    exact = [number for number, label in enumerate(machines) if fold(label) == name]
+    return exact or [number for number, label in enumerate(machines) if name in _short_names(label)]
 
 
 def _short_names(label: str) -> set[str]:
