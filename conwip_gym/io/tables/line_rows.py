@@ -138,8 +138,8 @@ def read_line_rows(labels: dict[int, str], stations: dict[str, Column], facts: L
 
 def without_counts(labels: list[str]) -> list[str]:
     """`Drill` from `Drill (3 machines)`, unless two stations would then have the same name."""
-    names = [match[1] if (match := _count_in(Heading(label))) else label for label in labels]
-    return names if len(set(names)) == len(set(labels)) else labels
+    names = {label: match[1] if (match := _count_in(Heading(label))) else label for label in set(labels)}
+    return [names[label] for label in labels] if len(set(names.values())) == len(names) else labels
 
 
 def _count_in(heading: Heading) -> re.Match[str] | None:

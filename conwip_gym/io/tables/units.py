@@ -1,6 +1,7 @@
 """The units that headers and cells state: `min`, `h/100 pcs`, `pieces per hour`, and those that are no time."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from conwip_gym.io.tables.vocabulary import fold, meaning_of
@@ -51,6 +52,7 @@ def may_be_rate(label: str) -> bool:
     return any(meaning_of(pair["head"], ("piece",)) or unit_of(pair["tail"]) for pair in pairs if pair)
 
 
+@lru_cache(maxsize=256)  # A column of units repeats a few texts in every row.
 def time_unit(text: str) -> TimeUnit:
     """What a text states that is a unit and nothing else. Any other text states nothing."""
     if _PIECES_AN_HOUR.fullmatch(text):
