@@ -1,11 +1,13 @@
 """The shipped agent against the baselines. Run nothing beside it.
 
-    python benchmarks/quality.py [--out FOLDER] [SECTION ...]
+    python benchmarks/quality.py [--out FOLDER] [--published FOLDER CSV] [SECTION ...]
 
 Two workers of one thread each take about 50 minutes. Runs go to the folder, and a second start resumes them.
+`--published` adds a folder that holds only instance files, and a table with their `name` and `best_known` makespan.
 """
 
 import argparse
+import csv
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -22,7 +24,7 @@ import baselines
 from agents.network.q_network import GENERAL_NETWORK
 from baselines import Table
 from baselines.experiments.statistics import estimate
-from conwip_gym import Instance, benchmark, best_known, makespan
+from conwip_gym import Instance, benchmark, best_known, load, makespan
 from conwip_gym.model import describe
 from conwip_gym.support import percent_above
 
@@ -167,8 +169,17 @@ def _against_the_searches(out: Path, groups: dict[str, list[Instance]]) -> Itera
     yield Table("Against the better, by size", ["Lines", "Size", "%"], by_size)
 
 
+def published(folder: Path, table: Path) -> tuple[list[Instance], np.ndarray]:
+    """The instances in the folder, and their best-known makespans from the table. VRF file names end in _Gap."""
+    values = {row["name"]: int(row["best_known"]) for row in csv.DictReader(table.read_text("utf-8").splitlines())}
+    files = sorted(folder.iterdir())
+    return [load(file) for file in files], np.array([values[file.stem.removesuffix("_Gap")] for file in files])
+
+
 def above_best_known(options: argparse.Namespace) -> Iterator[Table]:
     groups = {name: (benchmark(name), known(benchmark(name))) for name in ("taillard-flow-time", "taillard")}
+    if options.published:
+        groups[options.published[0].name] = published(*options.published)
     for name, (lines, best) in groups.items():
         ours = timed(options.out / name, lines, "agent-ig", seeds=1 if name == "taillard" else SEEDS)
         sizes = np.array([f"{line.jobs}x{line.machines}" for line in lines])
@@ -214,6 +225,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sections", nargs="*", default=list(SECTIONS), help=", ".join(SECTIONS))
     parser.add_argument("--out", type=Path, default=Path("runs/quality"))
+    parser.add_argument("--published", type=Path, nargs=2, metavar=("FOLDER", "CSV"))
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     for table in itertools.chain.from_iterable(SECTIONS[name](options) for name in options.sections):
