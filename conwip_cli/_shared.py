@@ -67,7 +67,10 @@ def release_rule(name: str) -> Any:
 
 def check_live_objective(objective: str | None) -> None:
     if objective == "makespan":
-        raise ValueError("a release rule does not aim at the makespan; choose the objective tardiness or flow-time")
+        raise ValueError(
+            "a release rule does not aim at the makespan, since a running line has no end; "
+            "choose the objective tardiness or flow-time"
+        )
 
 
 def check_target(path: Path | None, suffixes: Collection[str], *inputs: str | Path | None) -> None:
