@@ -1,10 +1,13 @@
 """`agent-ig` on the 240 large flow shops of Vallada, Ruiz and Framiñan (2015), which have no card limit.
 
-    python benchmarks/vrf_large.py INSTANCES [--time-factor 1] [--seed 0] [--only PATTERN]
+    python benchmarks/vrf_large.py INSTANCES [--time-factor 1] [--seed 0] [--only PATTERN] [--method agent-ig]
 
 INSTANCES is a folder of the public files, such as `VFR100_20_1_Gap.txt`. The script prints how far the makespans lie
 above O. Brunner's table, and puts each sequence that is shorter than the stored one into `records/vrf_large.csv`.
 At the time factor 1, two workers take 36 minutes. A second start resumes the runs.
+
+Two other methods are for longer runs. `multi-start` is the search of `multi_start.py`, and `ig-from-stored` runs
+`ig` from the stored sequences. Give each further run a new `--seed`, or it only resumes the last one.
 """
 
 import argparse
@@ -13,6 +16,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+from multi_start import multi_start
 
 import agents
 import baselines
@@ -20,7 +24,7 @@ from baselines import Table
 from baselines.experiments.runs import Run
 from baselines.experiments.statistics import estimate
 from conwip_gym import Instance, load
-from conwip_gym.support import percent_above
+from conwip_gym.support import csv_text, percent_above, write_atomically
 
 SEQUENCES = Path(__file__).parent / "records" / "vrf_large.csv"
 REFERENCE = SEQUENCES.with_name("vrf_large_reference.csv")
@@ -28,26 +32,41 @@ COLUMNS = ("name", "makespan", "sequence", "method", "seconds")
 
 
 def rows_by_name(path: Path) -> dict[str, dict[str, str]]:
-    if not path.exists():
-        return {}
     return {row["name"]: row for row in csv.DictReader(path.read_text("utf-8").splitlines())}
 
 
+def makespans_in(path: Path) -> dict[str, float]:
+    return {name: int(row["makespan"]) for name, row in rows_by_name(path).items()}
+
+
+def ig_from_stored(line: Instance, *, seed: int, time_limit: float) -> baselines.Result:
+    start = [int(job) for job in rows_by_name(SEQUENCES)[line.name]["sequence"].split()]
+    return baselines.solve(line, "ig", start=start, seed=seed, time_limit=time_limit)
+
+
+METHODS = {"agent-ig": agents.method("agent-ig"), "multi-start": multi_start, "ig-from-stored": ig_from_stored}
+
+
 def keep_shorter_sequences(runs: list[Run]) -> None:
+    """Store each sequence that is shorter than the stored one. A run from a stored one adds to its seconds."""
     rows = rows_by_name(SEQUENCES)
     for run in runs:
-        if run.instance not in rows or run.makespan < int(rows[run.instance]["makespan"]):
+        row = rows[run.instance]
+        if run.makespan < int(row["makespan"]):
+            method, seconds = run.method, run.runtime
+            if METHODS[method] is ig_from_stored:
+                method, seconds = f"{row['method'].removesuffix(' then ig')} then ig", seconds + float(row["seconds"])
             sequence = " ".join(map(str, run.sequence))
-            cells = run.instance, f"{run.makespan:.0f}", sequence, run.method, f"{run.runtime:.1f}"
-            rows[run.instance] = dict(zip(COLUMNS, cells, strict=True))
-    lines = [COLUMNS, *(rows[name].values() for name in rows_by_name(REFERENCE) if name in rows)]
-    SEQUENCES.write_text("".join(",".join(cells) + "\n" for cells in lines), "utf-8")
+            row.update(makespan=f"{run.makespan:.0f}", sequence=sequence, method=method, seconds=f"{seconds:.1f}")
+    table = [COLUMNS, *([row[column] for column in COLUMNS] for row in rows.values())]
+    write_atomically(SEQUENCES, csv_text(table).encode())
 
 
-def against_reference(title: str, lines: list[Instance], makespans: dict[str, float]) -> Table:
+def against_reference(
+    title: str, lines: list[Instance], makespans: dict[str, float], reference: dict[str, float]
+) -> Table:
     """A row for each number of jobs, and a column for each number of machines."""
-    reference = rows_by_name(REFERENCE)
-    gaps = np.array([percent_above(makespans[line.name], int(reference[line.name]["makespan"])) for line in lines])
+    gaps = np.array([percent_above(makespans[line.name], reference[line.name]) for line in lines])
     jobs, machines = np.array([line.times.shape for line in lines]).T
 
     def cell(chosen: np.ndarray) -> str:
@@ -66,17 +85,19 @@ def main() -> None:
     parser.add_argument("--time-factor", type=float, default=1)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a regular expression for the names, such as VFR[12]00")
+    parser.add_argument("--method", choices=METHODS, default="agent-ig")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("runs/vrf_large"), help="the folder for the results files")
     options = parser.parse_args()
 
-    names = [name for name in rows_by_name(REFERENCE) if re.search(options.only, name)]
+    reference = makespans_in(REFERENCE)
+    names = [name for name in reference if re.search(options.only, name)]
     lines = [load(options.instances / f"{name}_Gap.txt").replace(name=name) for name in names]
-    label = re.sub(r"\W", "_", f"{options.time_factor:g} {options.seed} {options.only}")
+    label = re.sub(r"\W", "_", f"{options.method} {options.time_factor:g} {options.seed} {options.only}")
     options.out.mkdir(parents=True, exist_ok=True)
     comparison = baselines.compare(
         lines,
-        [agents.method("agent-ig")],
+        {options.method: METHODS[options.method]},
         seeds=[options.seed],
         time_factor=options.time_factor,
         workers=options.workers,
@@ -85,8 +106,8 @@ def main() -> None:
     assert not comparison.failures
     keep_shorter_sequences(comparison.runs)
     found = {run.instance: run.makespan for run in comparison.runs}
-    stored = {name: int(row["makespan"]) for name, row in rows_by_name(SEQUENCES).items()}
-    for table in (against_reference("These runs", lines, found), against_reference("Stored", lines, stored)):
+    for title, makespans in (("These runs", found), ("Stored", makespans_in(SEQUENCES))):
+        table = against_reference(title, lines, makespans, reference)
         print(f"\n### {table.title}\n\n{table.markdown()}")
 
 

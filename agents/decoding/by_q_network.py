@@ -1,6 +1,6 @@
 """Sequences from the Q-network: in one pass, in sampled passes, or by a beam."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _LAST_JOBS_OF_A_DUPLICATE = 3
 _FINALISTS = 4
 _STATE_EFFORT = 400  # The fixed work of a state, in jobs scored.
 _BYTES_PER_BRANCH = 64
-_TURNS = (0.4, 0.25, 0.5)  # The share of the jobs that go to the front, for one variant after the other.
+_TURNS = (0.4, 0.25, 0.5)
 # About what a step of one pass takes: in any case, for each machine, and for each job that it looks at.
 _STEP_SECONDS, _MACHINE_SECONDS, _JOB_SECONDS = 25e-6, 3e-6, 0.1e-6
 _SPEEDING_UP = 0.3
@@ -46,10 +46,14 @@ def _narrowest_beam(rollout: Rollout, frontier: Frontier) -> Frontier:
 
 
 class ByQNetwork:
-    """For one line in one direction. Where the time is too short for the network, its plan or the policy takes over."""
+    """For one line in one direction. Where the time is too short for the network, its plan or the policy takes over.
 
-    def __init__(self, model: Model, line: Terms, problem: Problem) -> None:
-        self._scorer, self._network = model.scorer, model.q_network_for(problem)
+    For the plain makespan, a beam builds from both ends. `turns` gives, for one variant after the other, the share of
+    the jobs that it places at the front before it turns to the back.
+    """
+
+    def __init__(self, model: Model, line: Terms, problem: Problem, turns: Sequence[float] = _TURNS) -> None:
+        self._scorer, self._network, self._turns = model.scorer, model.q_network_for(problem), turns
         self._line, self._problem, self._compares_states = line, problem, model.compares_states
         self._plan_will_do = problem.charges is not None and not problem.has_setups
 
@@ -116,7 +120,7 @@ class ByQNetwork:
     def _rollout(self, variant: int) -> Rollout:
         """The plain makespan is built from both ends, which get the pick of the jobs."""
         both_ends = self._compares_states and self._problem.terms.plain and self._problem.has_mirror
-        turn = int(_TURNS[variant % len(_TURNS)] * len(self._problem.times)) if both_ends else 0
+        turn = int(self._turns[variant % len(self._turns)] * len(self._problem.times)) if both_ends else 0
         return Rollout(self._network, self._problem, turn)
 
     def _hand_over(self, front: Array, task: Task) -> Array:
