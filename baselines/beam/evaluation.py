@@ -58,7 +58,10 @@ class HeuristicEvaluation:
         factors = fill_context(
             shape, self._coefficients, frontier, self._columns[0], self._extra_costs, left, *self._rhythm, context
         )
-        found = Candidates.empty(_ROOM * keep + len(self._numbers))
+        # The first depths have few children. Room for a whole beam there would cost milliseconds of page faults,
+        # which a timed search would take for the pace of its states, and it would narrow or give up.
+        all_children = len(frontier.numbers) * len(self._numbers)
+        found = Candidates.empty(min(_ROOM * keep, all_children) + len(self._numbers))
         columns, has_setups = self._columns[self._end], self._jobs.has_setups or None
         arguments = shape, factors, context, columns, has_setups, frontier, self._end, self._scratch
         parent, count, cutoff = 0, 0, np.inf

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -50,6 +52,20 @@ def test_jobs_that_are_alike_do_not_fill_the_beam():
     first = evaluation.children(evaluation.root(), 10)
     assert len(first.estimates) == 3
     assert len(evaluation.children(evaluation.branch(evaluation.root(), first.moves), 10).estimates) == 3 * 3
+
+
+def test_the_root_of_a_wide_beam_reserves_room_only_for_its_own_children():
+    problem = Problem.of(generate(50, 5, 3, seed=0))
+    evaluation = HeuristicEvaluation(problem, coefficients_for(problem, False), False)
+    estimates = evaluation.children(evaluation.root(), 50).estimates
+    tracemalloc.start()
+    try:
+        of_wide_beam = evaluation.children(evaluation.root(), 1_000_000).estimates
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert of_wide_beam.tolist() == estimates.tolist()
+    assert peak < 1_000_000  # Less than a byte for each state that the beam may keep.
 
 
 @pytest.mark.parametrize("fields", [{}, {"cards": 4}, {"objective": "flow-time"}])
