@@ -124,7 +124,9 @@ def _check_other(decision: Decision, decisions: list[Decision], values: Values) 
     if not (machines and may_be_machine and column.has_amounts) or decision.role == "total" or decision is decisions[0]:
         return
     own, typical = values[column], [median(values[other]) for other in machines]
-    like_times = min(typical) / 2 <= median(own) <= 2 * max(typical) and max(own) > 2 * _LARGEST_RANK and min(own) > 0
+    # Small numbers speak for a rank or a count. They say nothing about a moment, whose size depends on its unit.
+    may_be_ranks = max(own) <= 2 * _LARGEST_RANK and decision.role not in ("release", "due")
+    like_times = min(typical) / 2 <= median(own) <= 2 * max(typical) and min(own) > 0 and not may_be_ranks
     if inside:
         decision.become(
             "machine", "it stands between two machines, but its header has another meaning too", decision.role

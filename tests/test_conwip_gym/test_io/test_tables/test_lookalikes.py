@@ -102,3 +102,12 @@ def test_a_base_quantity_among_the_orders_is_not_said_to_be_used(workbook):
     (reading,) = explain(path)
     assert "the orders' column 'Base quantity' is unused; put it beside the times" in reading.doubts
     assert not [note for note in reading.notes if "scaled" in note]
+
+
+@pytest.mark.parametrize("scale", [0.1, 1, 60])
+@pytest.mark.parametrize("header", ["Start,Saw,Drill", "Saw,Drill,Delivery"])
+def test_a_moment_that_may_be_the_first_or_last_machine_raises_a_doubt_in_any_unit(file, header, scale):
+    times = {"A": (3, 4, 5), "B": (6, 2, 3), "C": (2, 7, 4)}
+    rows = [",".join([job, *(f"{time * scale:g}" for time in own)]) for job, own in times.items()]
+    (reading,) = explain(file("\n".join([f"Job,{header}", *rows])))
+    assert any("its values are like the times" in doubt for doubt in reading.doubts)
