@@ -85,8 +85,10 @@ def solve(
     is_random = cv is not None or mtbf is not None
     if (risk_plot or runs) and not is_random:
         raise ValueError("--runs and --risk-plot need --cv, or --mtbf and --mttr")
-    if rule is not None and (method, prefix, time_limit, iterations) != (None, None, None, None):
-        raise ValueError("--rule makes no search, so it takes no --method, --prefix, --time-limit or --iterations")
+    if rule is not None:
+        _shared.check_live_objective(files.objective)
+        if (method, prefix, time_limit, iterations) != (None, None, None, None):
+            raise ValueError("--rule makes no search, so it takes no --method, --prefix, --time-limit or --iterations")
     if method in baselines.RULES and method not in _shared.METHODS:
         raise ValueError(f"{method} is a release rule; pass --rule {method}")
     solver, policy = _shared.solver(method), None if rule is None else _shared.release_rule(rule)
@@ -96,7 +98,6 @@ def solve(
         limits = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
         result = solver(line, prefix=_job_numbers(line, prefix), seed=seed, **limits)
     else:
-        _shared.check_live_objective(files.objective)
         line = with_live_objective(line)
         result = plan_by_policy(line, policy, rule, Conditions.of(cv or 0, mtbf, mttr))
     risk = None

@@ -73,9 +73,10 @@ class Durations:
         if own.unit or self.unit_column is None or not self.unit_column.texts[index]:
             return own
         text = self.unit_column.texts[index]
-        if time_unit(text).unit is None:
+        of_row = time_unit(text)
+        if of_row.unit is None:
             raise ValueError(f"{self.unit_column.place(index)}: {text[:40]!r} is no unit of time")
-        return own.or_else(time_unit(text))
+        return own.or_else(of_row)
 
     def each(self, column: Column, read: Callable[[Column, int], T]) -> list[T]:
         """What a method such as `time` gives for each cell. Equal cells give the same, unless each row has a unit."""
