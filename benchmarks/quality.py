@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from fresh_lines import PAPER_SIZES, PLANT_FAMILIES, WIDER, drawn, with_cards
+from intervals import interval_text
 from matplotlib.figure import Figure
 from pyramid_pass import pyramid_pass
 
@@ -40,8 +41,7 @@ def cell(lines: list[Instance], ours: np.ndarray, theirs: np.ndarray) -> str:
     """Costs are (lines,) or (seeds, lines). As in a comparison, lines that share a matrix are one observation."""
     gaps = np.atleast_2d(percent_above(ours, theirs)).mean(axis=0)
     matrices = np.unique([describe(line)["matrix"] for line in lines], return_inverse=True)[1]
-    mean, low, high = estimate(gaps, matrices)
-    return f"{mean:+.2f}" if low is None else f"{mean:+.2f} ({low:+.2f}, {high:+.2f})"
+    return interval_text(*estimate(gaps, matrices))
 
 
 def record(ours: np.ndarray, theirs: np.ndarray) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from fresh_lines import TESTING
+from intervals import interval_text
 
 import agents
 import baselines
@@ -33,14 +34,14 @@ def run_all(lines: list[Instance], conditions: dict[str, float]) -> tuple[dict[s
 def with_interval(costs: np.ndarray) -> str:
     mean, low, high = estimate(costs, np.arange(len(costs)), (0, np.inf))
     decimals = 0 if mean >= 100 else 1 if mean >= 10 else 2
-    return f"{mean:.{decimals}f}" + ("" if low is None else f" ({low:.{decimals}f}, {high:.{decimals}f})")
+    return interval_text(mean, low, high, f".{decimals}f")
 
 
 def percent_above(ours: np.ndarray, theirs: np.ndarray) -> str:
     """Of the mean costs, with a paired percentile bootstrap over the streams."""
     picks = np.random.default_rng(0).integers(len(ours), size=(RESAMPLES, len(ours)))
     low, high = np.quantile(100 * (ours[picks].sum(1) / theirs[picks].sum(1).clip(1e-9) - 1), [0.025, 0.975])
-    return f"{100 * (ours.sum() / theirs.sum() - 1):+.0f} ({low:+.0f}, {high:+.0f})"
+    return interval_text(100 * (ours.sum() / theirs.sum() - 1), low, high, "+.0f")
 
 
 def print_table(title: str, by_line: dict[str, dict[str, np.ndarray]]) -> None:
