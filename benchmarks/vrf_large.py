@@ -6,17 +6,21 @@ INSTANCES is a folder of the public files, such as `VFR100_20_1_Gap.txt`. The sc
 above O. Brunner's table, and puts each sequence that is shorter than the stored one into `records/vrf_large.csv`.
 At the time factor 1, two workers take 36 minutes. A second start resumes the runs.
 
-Two other methods are for longer runs. `multi-start` is the search of `multi_start.py`, and `ig-from-stored` runs
-`ig` from the stored sequences. Give each further run a new `--seed`, or it only resumes the last one.
+The other methods are for longer runs. `multi-start` and `rebuild` are the searches of `long_searches.py`. `rebuild`
+and `ig` start from the stored sequences. Give each further run a new `--seed`, or it only resumes the last one.
 """
 
 import argparse
 import csv
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from multi_start import multi_start
+from intervals import interval_text
+from long_searches import multi_start, rebuild
 
 import agents
 import baselines
@@ -29,6 +33,8 @@ from conwip_gym.support import csv_text, percent_above, write_atomically
 SEQUENCES = Path(__file__).parent / "records" / "vrf_large.csv"
 REFERENCE = SEQUENCES.with_name("vrf_large_reference.csv")
 COLUMNS = ("name", "makespan", "sequence", "method", "seconds")
+FROM_SCRATCH, FROM_STORED = ("agent-ig", "multi-start"), ("ig", "rebuild")
+FINE_TUNED = "fine-tuned "  # Stands before the name of a method that ran with `--agent`.
 
 
 def rows_by_name(path: Path) -> dict[str, dict[str, str]]:
@@ -39,12 +45,25 @@ def makespans_in(path: Path) -> dict[str, float]:
     return {name: int(row["makespan"]) for name, row in rows_by_name(path).items()}
 
 
+def stored_sequence(line: Instance) -> list[int]:
+    return [int(job) for job in rows_by_name(SEQUENCES)[line.name]["sequence"].split()]
+
+
 def ig_from_stored(line: Instance, *, seed: int, time_limit: float) -> baselines.Result:
-    start = [int(job) for job in rows_by_name(SEQUENCES)[line.name]["sequence"].split()]
-    return baselines.solve(line, "ig", start=start, seed=seed, time_limit=time_limit)
+    return baselines.solve(line, "ig", start=stored_sequence(line), seed=seed, time_limit=time_limit)
 
 
-METHODS = {"agent-ig": agents.method("agent-ig"), "multi-start": multi_start, "ig-from-stored": ig_from_stored}
+def rebuild_from_stored(agent: agents.Agent, line: Instance, *, seed: int, time_limit: float) -> list[int]:
+    return rebuild(agent, line, stored_sequence(line), seed=seed, time_limit=time_limit)
+
+
+def search(method: str, agent: Path | None) -> Callable[..., Any]:
+    """`agent` is the folder of a saved agent, or `None` for the shipped one."""
+    if method == "ig":
+        return ig_from_stored
+    if method == "agent-ig":
+        return agents.method(f"agent-ig:{agent}" if agent else "agent-ig")
+    return partial(multi_start if method == "multi-start" else rebuild_from_stored, agents.load(agent))
 
 
 def keep_shorter_sequences(runs: list[Run]) -> None:
@@ -54,8 +73,9 @@ def keep_shorter_sequences(runs: list[Run]) -> None:
         row = rows[run.instance]
         if run.makespan < int(row["makespan"]):
             method, seconds = run.method, run.runtime
-            if METHODS[method] is ig_from_stored:
-                method, seconds = f"{row['method'].removesuffix(' then ig')} then ig", seconds + float(row["seconds"])
+            if method.removeprefix(FINE_TUNED) in FROM_STORED:
+                step = f" then {method}"
+                method, seconds = row["method"].removesuffix(step) + step, seconds + float(row["seconds"])
             sequence = " ".join(map(str, run.sequence))
             row.update(makespan=f"{run.makespan:.0f}", sequence=sequence, method=method, seconds=f"{seconds:.1f}")
     table = [COLUMNS, *([row[column] for column in COLUMNS] for row in rows.values())]
@@ -73,9 +93,8 @@ def against_reference(
         return f"{gaps[chosen].mean():+.2f} ({(gaps[chosen] < 0).sum()})" if chosen.any() else ""
 
     rows = [[str(n), *(cell((jobs == n) & (machines == m)) for m in np.unique(machines))] for n in np.unique(jobs)]
-    mean, low, high = estimate(gaps, np.arange(len(gaps)))
-    interval = "" if low is None else f" ({low:+.2f}, {high:+.2f})"
-    summary = f"{title}: {mean:+.2f}%{interval}, {(gaps < 0).sum()} of {len(gaps)} below, least {gaps.min():+.2f}%"
+    mean = interval_text(*estimate(gaps, np.arange(len(gaps))))
+    summary = f"{title}, in %: mean {mean}, least {gaps.min():+.2f}; {(gaps < 0).sum()} of {len(gaps)} are below"
     return Table(summary, ["Jobs", *(f"{m} machines" for m in np.unique(machines))], rows)
 
 
@@ -85,7 +104,8 @@ def main() -> None:
     parser.add_argument("--time-factor", type=float, default=1)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="a regular expression for the names, such as VFR[12]00")
-    parser.add_argument("--method", choices=METHODS, default="agent-ig")
+    parser.add_argument("--method", choices=FROM_SCRATCH + FROM_STORED, default="agent-ig")
+    parser.add_argument("--agent", type=Path, help="the folder of a fine-tuned agent, in place of the shipped one")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("runs/vrf_large"), help="the folder for the results files")
     options = parser.parse_args()
@@ -93,11 +113,12 @@ def main() -> None:
     reference = makespans_in(REFERENCE)
     names = [name for name in reference if re.search(options.only, name)]
     lines = [load(options.instances / f"{name}_Gap.txt").replace(name=name) for name in names]
-    label = re.sub(r"\W", "_", f"{options.method} {options.time_factor:g} {options.seed} {options.only}")
+    method = FINE_TUNED + options.method if options.agent else options.method
+    label = re.sub(r"\W", "_", f"{method} {options.time_factor:g} {options.seed} {options.only}")
     options.out.mkdir(parents=True, exist_ok=True)
     comparison = baselines.compare(
         lines,
-        {options.method: METHODS[options.method]},
+        {method: search(options.method, options.agent)},
         seeds=[options.seed],
         time_factor=options.time_factor,
         workers=options.workers,

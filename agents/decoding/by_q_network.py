@@ -134,7 +134,7 @@ class _QEvaluation:
 
     def __init__(self, owner: ByQNetwork, rollout: Rollout, problem: Problem) -> None:
         self._owner, self._rollout, self._problem = owner, rollout, problem
-        self.efforts = np.minimum(np.arange(rollout.depths, 0, -1), rollout.root.jobs.shape[1]) + _STATE_EFFORT
+        self.efforts = np.minimum(np.arange(rollout.left, 0, -1), rollout.root.jobs.shape[1]) + _STATE_EFFORT
         rows = sum(array.nbytes for array in rollout.root)
         self.state_bytes = 2 * rows + 8 * rollout.depths + _BYTES_PER_BRANCH * _BRANCHES
 
