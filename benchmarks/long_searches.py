@@ -15,15 +15,17 @@ from agents.decoding.by_q_network import ByQNetwork
 from agents.network.q_network import Rollout
 from baselines.core import Budget, Problem, Task
 from conwip_gym import Instance, makespan
+from conwip_gym.features.machines import WINDOW
 from conwip_gym.model import terms
 
 BEAMS = 12
 BEAM_TIME = 0.025  # For each beam, as a share of the time limit.
-# In each round, so many of the best sequences get this share of the time limit each. In all, 2% of it stays spare.
+# A round is (how many of the best sequences stay, the share of the time limit for each). In all, 2% stays spare.
 ROUNDS = ((BEAMS, 0.015), (5, 0.05), (2, 0.125))
 FIRST_END_SHARES = (0.2, 0.6)  # The range of the share of the jobs that a beam places at its first end.
 
-POOL = 5  # Sequences.
+MOST_REBUILT_JOBS = WINDOW  # The Q-network looks at only so many jobs at once, and the kept ones must be among them.
+PARENTS = 5  # A parent is drawn from so many of the best sequences.
 KEPT_SHARES = (0.05, 0.35)  # The range of the share of the jobs that stay at each end.
 REBUILDING_WIDTH = 1500
 IG_SECONDS = 0.5  # For each rebuilt sequence.
@@ -33,10 +35,16 @@ class BetweenEnds(ByQNetwork):
     """The agent's beam for the jobs between a given `front` and `back`. It fills the gap from the back."""
 
     def __init__(self, agent: Agent, line: Instance, front: list[int], back: list[int]) -> None:
+        kept = front + back
+        if line.jobs > MOST_REBUILT_JOBS:
+            raise ValueError(f"the line has {line.jobs} jobs, and at most {MOST_REBUILT_JOBS} can be rebuilt")
+        if not front or len(set(kept)) < len(kept):
+            raise ValueError("the front must have a job, and no job may be kept twice")
         super().__init__(agent._model, terms(line), Problem.of(line))
         self._front, self._back = front, back
 
     def _rollout(self, variant: int) -> Rollout:
+        """The one variant: its root has placed the front, and then the back from the end inwards."""
         rollout = Rollout(self._network, self._problem, turn=len(self._front))
         for job in self._front + self._back[::-1]:
             kinds = rollout.workspace.window.columns.numbers
@@ -65,24 +73,26 @@ def multi_start(agent: Agent, line: Instance, *, seed: int, time_limit: float) -
     return min(sequences, key=by_makespan)
 
 
-def with_new_middle(agent: Agent, line: Instance, sequence: list[int], rng: np.random.Generator) -> list[int]:
-    at_front, at_back = np.ceil(line.jobs * rng.uniform(*KEPT_SHARES, size=2)).astype(int)
+def with_new_middle(agent: Agent, line: Instance, sequence: list[int], task: Task) -> list[int]:
+    at_front, at_back = np.ceil(line.jobs * task.rng.uniform(*KEPT_SHARES, size=2)).astype(int)
     decoding = BetweenEnds(agent, line, sequence[:at_front], sequence[-at_back:])
-    return decoding.beam(REBUILDING_WIDTH, variant=0, task=Task(rng, Budget())).tolist()
+    return decoding.beam(REBUILDING_WIDTH, variant=0, task=task).tolist()
 
 
 def rebuild(agent: Agent, line: Instance, start: Sequence[int], *, seed: int, time_limit: float) -> list[int]:
     """Large neighbourhood search: a beam rebuilds the middle of a good sequence, and `ig` improves the result.
 
-    The pool holds the best sequences so far, one for each makespan.
+    The pool holds the sequences found so far, one for each makespan.
     """
     rng, budget, pool = np.random.default_rng(seed), Budget(time_limit), {makespan(line, start): list(start)}
+    task = Task(rng, budget)
     while not budget.spent:
-        parent = pool[rng.choice(sorted(pool)[:POOL])]
+        parent = pool[rng.choice(sorted(pool)[:PARENTS])]
         if rng.random() < 0.5:
-            child = with_new_middle(agent, line, parent, rng)
+            child = with_new_middle(agent, line, parent, task)
         else:
-            child = with_new_middle(agent, line.mirror(), parent[::-1], rng)[::-1]
-        child = improved(line, child, IG_SECONDS, rng)
+            child = with_new_middle(agent, line.mirror(), parent[::-1], task)[::-1]
+        if budget.left > IG_SECONDS:
+            child = improved(line, child, IG_SECONDS, rng)
         pool[makespan(line, child)] = child
     return pool[min(pool)]

@@ -7,7 +7,8 @@ above O. Brunner's table, and puts each sequence that is shorter than the stored
 At the time factor 1, two workers take 36 minutes. A second start resumes the runs.
 
 The other methods are for longer runs. `multi-start` and `rebuild` are the searches of `long_searches.py`. `rebuild`
-and `ig` start from the stored sequences. Give each further run a new `--seed`, or it only resumes the last one.
+and `ig` start from the stored sequences, and `rebuild` takes the instances with up to 500 jobs. Give each further run
+a new `--seed`, or it only resumes the last one. With `--agent`, the stored name of the method begins with "fine-tuned".
 """
 
 import argparse
@@ -20,7 +21,7 @@ from typing import Any
 
 import numpy as np
 from intervals import interval_text
-from long_searches import multi_start, rebuild
+from long_searches import MOST_REBUILT_JOBS, multi_start, rebuild
 
 import agents
 import baselines
@@ -57,13 +58,13 @@ def rebuild_from_stored(agent: agents.Agent, line: Instance, *, seed: int, time_
     return rebuild(agent, line, stored_sequence(line), seed=seed, time_limit=time_limit)
 
 
-def search(method: str, agent: Path | None) -> Callable[..., Any]:
-    """`agent` is the folder of a saved agent, or `None` for the shipped one."""
-    if method == "ig":
+def method_named(name: str, agent_folder: Path | None) -> Callable[..., Any]:
+    """Without a folder, the method uses the shipped agent."""
+    if name == "ig":
         return ig_from_stored
-    if method == "agent-ig":
-        return agents.method(f"agent-ig:{agent}" if agent else "agent-ig")
-    return partial(multi_start if method == "multi-start" else rebuild_from_stored, agents.load(agent))
+    if name == "agent-ig":
+        return agents.method(f"agent-ig:{agent_folder}" if agent_folder else "agent-ig")
+    return partial(multi_start if name == "multi-start" else rebuild_from_stored, agents.load(agent_folder))
 
 
 def keep_shorter_sequences(runs: list[Run]) -> None:
@@ -109,23 +110,29 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("runs/vrf_large"), help="the folder for the results files")
     options = parser.parse_args()
+    if options.agent and options.method == "ig":
+        parser.error("the method ig uses no agent")
 
     reference = makespans_in(REFERENCE)
     names = [name for name in reference if re.search(options.only, name)]
     lines = [load(options.instances / f"{name}_Gap.txt").replace(name=name) for name in names]
+    if options.method == "rebuild":
+        lines = [line for line in lines if line.jobs <= MOST_REBUILT_JOBS]
+    if not lines:
+        parser.error(f"--only {options.only} leaves no instance that {options.method} takes")
     method = FINE_TUNED + options.method if options.agent else options.method
     label = re.sub(r"\W", "_", f"{method} {options.time_factor:g} {options.seed} {options.only}")
     options.out.mkdir(parents=True, exist_ok=True)
     comparison = baselines.compare(
         lines,
-        {method: search(options.method, options.agent)},
+        {method: method_named(options.method, options.agent)},
         seeds=[options.seed],
         time_factor=options.time_factor,
         workers=options.workers,
         out=options.out / f"{label}.jsonl",
     )
-    assert not comparison.failures
     keep_shorter_sequences(comparison.runs)
+    assert not comparison.failures
     found = {run.instance: run.makespan for run in comparison.runs}
     for title, makespans in (("These runs", found), ("Stored", makespans_in(SEQUENCES))):
         table = against_reference(title, lines, makespans, reference)

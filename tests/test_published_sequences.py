@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-RECORDS = Path(__file__).parent.parent / "benchmarks" / "records"
+ROOT = Path(__file__).parent.parent
+RECORDS = ROOT / "benchmarks" / "records"
 # Jobs of times (3, 1), (1, 4) and (2, 2). Johnson's order 1, 2, 0 ends at 8, and the given order at 10.
 BY_JOB = "3 2\n0 3 1 1\n0 1 1 4\n0 2 1 2\n"
 BY_MACHINE = "3 2\n3 1 2\n1 4 2\n"
@@ -55,11 +56,20 @@ def test_a_missing_sequence_fails_the_check(tmp_path):
     assert (done.returncode, done.stdout.splitlines()[0]) == (1, "small: no sequence is stored")
 
 
+def stored_and_reference_rows():
+    names = "vrf_large.csv", "vrf_large_reference.csv"
+    return [list(csv.DictReader((RECORDS / name).read_text("utf-8").splitlines())) for name in names]
+
+
+def test_the_docs_give_the_number_of_sequences_that_are_below_the_reference():
+    pairs = zip(*stored_and_reference_rows(), strict=True)
+    below = sum(int(ours["makespan"]) < int(theirs["makespan"]) for ours, theirs in pairs)
+    assert f"On {below} of the 240" in (ROOT / "README.md").read_text("utf-8")
+    assert f"{below} are below the reference" in (ROOT / "docs" / "results.md").read_text("utf-8")
+
+
 def test_each_instance_has_a_sequence_of_all_its_jobs():
-    stored, reference = (
-        list(csv.DictReader((RECORDS / name).read_text("utf-8").splitlines()))
-        for name in ("vrf_large.csv", "vrf_large_reference.csv")
-    )
+    stored, reference = stored_and_reference_rows()
     assert len(stored) == 240
     assert [row["name"] for row in stored] == [row["name"] for row in reference]
     for row in stored:

@@ -58,8 +58,8 @@ class HeuristicEvaluation:
         factors = fill_context(
             shape, self._coefficients, frontier, self._columns[0], self._extra_costs, left, *self._rhythm, context
         )
-        # The first depths have few children. Room for a whole beam there would cost milliseconds of page faults,
-        # which a timed search would take for the pace of its states, and it would narrow or give up.
+        # The first depths have few children. Room for a whole beam there would cost milliseconds of page faults.
+        # A timed search would count them as time per state, and narrow the beam too much.
         all_children = len(frontier.numbers) * len(self._numbers)
         found = Candidates.empty(min(_ROOM * keep, all_children) + len(self._numbers))
         columns, has_setups = self._columns[self._end], self._jobs.has_setups or None

@@ -124,7 +124,7 @@ def _check_other(decision: Decision, decisions: list[Decision], values: Values) 
     if not (machines and may_be_machine and column.has_amounts) or decision.role == "total" or decision is decisions[0]:
         return
     own, typical = values[column], [median(values[other]) for other in machines]
-    # Small numbers speak for a rank or a count. They say nothing about a moment, whose size depends on its unit.
+    # Small values suggest a priority or a quantity. Release times and due dates can be small too, in a large unit.
     may_be_ranks = max(own) <= 2 * _LARGEST_RANK and decision.role not in ("release", "due")
     like_times = min(typical) / 2 <= median(own) <= 2 * max(typical) and min(own) > 0 and not may_be_ranks
     if inside:

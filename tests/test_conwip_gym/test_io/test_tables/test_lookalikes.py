@@ -106,7 +106,7 @@ def test_a_base_quantity_among_the_orders_is_not_said_to_be_used(workbook):
 
 @pytest.mark.parametrize("scale", [0.1, 1, 60])
 @pytest.mark.parametrize("header", ["Start,Saw,Drill", "Saw,Drill,Delivery"])
-def test_a_moment_that_may_be_the_first_or_last_machine_raises_a_doubt_in_any_unit(file, header, scale):
+def test_a_release_or_due_column_that_may_be_a_machine_raises_a_doubt_in_any_unit(file, header, scale):
     times = {"A": (3, 4, 5), "B": (6, 2, 3), "C": (2, 7, 4)}
     rows = [",".join([job, *(f"{time * scale:g}" for time in own)]) for job, own in times.items()]
     (reading,) = explain(file("\n".join([f"Job,{header}", *rows])))
