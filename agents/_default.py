@@ -34,7 +34,9 @@ _TIES_SHARE = 0.1  # Of the time or the rounds, kept for choosing among the sequ
 _SHORTEST_SHARE = 0.4  # Of the time that is left once no job is late, for the makespan alone.
 # From benchmarks/tune_agent.py. Up to so many jobs without set-ups `ig` is as good as the agent, and compiles sooner.
 _IG_JOBS = 20
-_FLOW_TIME_JOBS = 1000  # For each second. With more, the agent's Q-network runs out of time and `beam` is ahead.
+# The most jobs that the agent gets for each second. With more, its Q-network runs out of time and `beam` is ahead.
+_AGENT_JOBS_WITH_SETUPS = {"flow-time": 1000, "tardiness": 1000}
+_AGENT_JOBS_WITHOUT_SETUPS = {"tardiness": 4000}
 
 
 def solve(
@@ -127,8 +129,9 @@ def _order_numbers(line: Instance) -> Array | None:
 def _best_method(line: Instance, time_limit: float | None, iterations: int | None) -> Callable[..., baselines.Result]:
     if search_obstacles(line) or (line.jobs <= _IG_JOBS and line.setups is None):
         return partial(baselines.solve, method="ig")
-    long = time_limit is not None and line.jobs > _FLOW_TIME_JOBS * time_limit
-    if line.objective == "flow-time" and long and iterations is None:  # `beam` would take them for its width.
+    agent_jobs = _AGENT_JOBS_WITHOUT_SETUPS if line.setups is None else _AGENT_JOBS_WITH_SETUPS
+    too_long = time_limit is not None and line.jobs > agent_jobs.get(line.objective, math.inf) * time_limit
+    if too_long and iterations is None:  # `beam` would take the iterations for its width.
         return partial(baselines.solve, method="beam")
     return method("agent-ig")
 

@@ -162,7 +162,7 @@ def test_a_small_backlog_is_proved_optimal_by_default(conwip, options):
         ("ta011-c5 --time-limit 0.1", "ig"),
         ("ta031-c3 --time-limit 0.1", "agent-ig"),
         ("tardiness-50x10-2-c5 --time-limit 0.1", "agent-ig"),
-        ("ta111-flow-time --time-limit 0.1", "beam"),
+        ("ta111-flow-time --time-limit 0.1", "agent-ig"),
     ],
 )
 def test_the_default_method_follows_the_line(conwip, arguments, method):
