@@ -34,7 +34,8 @@ _TIES_SHARE = 0.1  # Of the time or the rounds, kept for choosing among the sequ
 _SHORTEST_SHARE = 0.4  # Of the time that is left once no job is late, for the makespan alone.
 # From benchmarks/tune_agent.py. Up to so many jobs without set-ups `ig` is as good as the agent, and compiles sooner.
 _IG_JOBS = 20
-# The most jobs that the agent gets for each second. With more, its Q-network runs out of time and `beam` is ahead.
+# The most jobs that the agent gets for each second of search. With more, its Q-network runs out of time, and `beam`
+# is as good or better.
 _AGENT_JOBS_WITH_SETUPS = {"flow-time": 1000, "tardiness": 1000}
 _AGENT_JOBS_WITHOUT_SETUPS = {"tardiness": 4000}
 
